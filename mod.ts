@@ -1,0 +1,1 @@
+export { ConfigError, EddyError } from "./core/mod.ts";

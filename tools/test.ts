@@ -1,0 +1,40 @@
+// Runs one of the suites with the Bun that npm delivered. A test file belongs to a suite by its name:
+// *.full.test.ts, *.long.test.ts, and plain *.test.ts for the quick one, which includes *.oracle.test.ts.
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, relative } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+import { bunPath } from "./bun_path.ts";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const [suite, ...filters] = process.argv.slice(2);
+
+function belongs(file: string): boolean {
+  const tag = /\.(full|long|oracle)\.test\.ts$/.exec(file)?.[1];
+  if (suite === "oracle") return tag === "oracle";
+  const inSuite = suite === "quick" ? tag === undefined || tag === "oracle" : tag === suite;
+  return inSuite && (filters.length === 0 || filters.some((filter) => file.includes(filter)));
+}
+
+const files = readdirSync(join(root, "tests"), { recursive: true, encoding: "utf8" })
+  .map((file) => "./" + relative(root, join(root, "tests", file)).replaceAll("\\", "/"))
+  .filter((file) => file.endsWith(".test.ts") && belongs(file))
+  .sort();
+if (files.length === 0) {
+  console.error(`No test file of the suite "${suite}" matches ${JSON.stringify(filters)}.`);
+  process.exit(1);
+}
+
+const scratch = mkdtempSync(join(tmpdir(), "eddy-"));
+const env: Record<string, string | undefined> = { ...process.env, EDDY_DENO: process.execPath, EDDY_SCRATCH: scratch };
+if (suite === "oracle") env.EDDY_ORACLE_FILTER = filters[0] ?? "";
+const timeout = suite === "long" ? 3_600_000 : 300_000;
+const { status } = spawnSync(bunPath(), ["test", `--timeout=${timeout}`, ...files], {
+  cwd: root,
+  env,
+  stdio: "inherit",
+});
+rmSync(scratch, { recursive: true, force: true });
+process.exit(status ?? 1);
