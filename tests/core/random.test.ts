@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { Random } from "../../core/mod.ts";
 
 const draws = (random, count) => Array.from({ length: count }, () => random.uniform());
