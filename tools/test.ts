@@ -1,9 +1,9 @@
 // Runs one of the suites with the Bun that npm delivered. A test file belongs to a suite by its name:
 // *.full.test.ts, *.long.test.ts, and plain *.test.ts for the quick one, which includes *.oracle.test.ts.
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, relative } from "node:path";
+import { join, relative, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { bunPath } from "./bun_path.ts";
@@ -29,6 +29,7 @@ if (files.length === 0) {
 
 const scratch = mkdtempSync(join(tmpdir(), "eddy-"));
 const env: Record<string, string | undefined> = { ...process.env, EDDY_DENO: process.execPath, EDDY_SCRATCH: scratch };
+if (env.EDDY_ORACLE) env.EDDY_ORACLE = resolve(process.env.INIT_CWD ?? ".", env.EDDY_ORACLE);
 if (suite === "oracle") env.EDDY_ORACLE_FILTER = filters[0] ?? "";
 const timeout = suite === "long" ? 3_600_000 : 300_000;
 const { status } = spawnSync(bunPath(), ["test", `--timeout=${timeout}`, ...files], {
@@ -36,5 +37,7 @@ const { status } = spawnSync(bunPath(), ["test", `--timeout=${timeout}`, ...file
   env,
   stdio: "inherit",
 });
+const foundNoCase = suite === "oracle" && !existsSync(join(scratch, "oracle-cases"));
 rmSync(scratch, { recursive: true, force: true });
-process.exit(status ?? 1);
+if (foundNoCase) console.error(`No oracle case has "${filters[0] ?? ""}" in its path.`);
+process.exit(foundNoCase ? 1 : status ?? 1);
