@@ -1,0 +1,128 @@
+import { EddyError, type NdArray } from "../../../core/mod.ts";
+import { Growing } from "../io/growing.ts";
+import { asFloat32, isBig } from "../stored_array.ts";
+import { type Cells, CellType, type Mesh } from "./mesh.ts";
+import { type Faces, findPatches, type Patches } from "./patches.ts";
+
+/**
+ * Unit normals, `[n, 3]`: at each point, the mean of its faces' normals weighted by their areas. They point out of each
+ * closed surface however its faces are wound; on an open one they follow the winding of most of its area. Cells that
+ * are not faces are ignored, and a point without a face gets zeros.
+ */
+export function vertexNormals(mesh: Mesh): NdArray<Float32Array> {
+  const faces = facesOf(mesh.cells);
+  const { offsets, connectivity } = faces;
+  if (offsets.length === 1) throw new EddyError("normals need a surface, but the mesh has no triangles or polygons");
+  const stored = mesh.points.data;
+  const points = stored instanceof Float64Array
+    ? stored
+    : new Float64Array(isBig(stored) ? asFloat32(mesh.points).data : stored);
+  const patches = findPatches(faces, points.length / 3);
+  const areas = areaVectors(faces, points);
+  const sides = outerSides(faces, points, areas, patches);
+  const { patchOf, reversed } = patches;
+  const sums = new Float64Array(points.length);
+  for (let face = 0; face < patchOf.length; face++) {
+    const sign = (sides[patchOf[face]] < 0) === (reversed[face] === 1) ? 1 : -1;
+    const x = sign * areas[3 * face], y = sign * areas[3 * face + 1], z = sign * areas[3 * face + 2];
+    for (let corner = offsets[face], end = offsets[face + 1]; corner < end; corner++) {
+      const at = 3 * connectivity[corner];
+      sums[at] += x;
+      sums[at + 1] += y;
+      sums[at + 2] += z;
+    }
+  }
+  return { data: unitVectors(sums), shape: [points.length / 3, 3] };
+}
+
+function unitVectors(vectors: Float64Array): Float32Array {
+  const units = new Float32Array(vectors.length);
+  for (let at = 0; at < vectors.length; at += 3) {
+    const x = vectors[at], y = vectors[at + 1], z = vectors[at + 2];
+    const length = Math.sqrt(x * x + y * y + z * z);
+    const scale = length === 0 ? 0 : 1 / length;
+    units[at] = x * scale;
+    units[at + 1] = y * scale;
+    units[at + 2] = z * scale;
+  }
+  return units;
+}
+
+/** Each face's normal times twice its area. */
+function areaVectors({ offsets, connectivity }: Faces, points: Float64Array): Float64Array {
+  const areas = new Float64Array(3 * (offsets.length - 1));
+  for (let face = 0; face < offsets.length - 1; face++) {
+    const start = offsets[face], end = offsets[face + 1];
+    const a = 3 * connectivity[start], b = 3 * connectivity[start + 1];
+    const ax = points[a], ay = points[a + 1], az = points[a + 2];
+    let ux = points[b] - ax, uy = points[b + 1] - ay, uz = points[b + 2] - az;
+    let x = 0, y = 0, z = 0;
+    for (let corner = start + 2; corner < end; corner++) {
+      const c = 3 * connectivity[corner];
+      const vx = points[c] - ax, vy = points[c + 1] - ay, vz = points[c + 2] - az;
+      x += uy * vz - uz * vy;
+      y += uz * vx - ux * vz;
+      z += ux * vy - uy * vx;
+      ux = vx;
+      uy = vy;
+      uz = vz;
+    }
+    areas[3 * face] = x;
+    areas[3 * face + 1] = y;
+    areas[3 * face + 2] = z;
+  }
+  return areas;
+}
+
+/** For each patch a number that is negative if its first face looks the wrong way: its signed volume, or area if open. */
+function outerSides(faces: Faces, points: Float64Array, areas: Float64Array, patches: Patches): Float64Array {
+  const { offsets, connectivity } = faces;
+  const { patchOf, reversed, closed } = patches;
+  const sides = new Float64Array(closed.length);
+  for (let face = 0; face < patchOf.length; face++) {
+    const x = areas[3 * face], y = areas[3 * face + 1], z = areas[3 * face + 2];
+    const at = 3 * connectivity[offsets[face]];
+    const share = closed[patchOf[face]]
+      ? x * points[at] + y * points[at + 1] + z * points[at + 2]
+      : Math.sqrt(x * x + y * y + z * z);
+    sides[patchOf[face]] += reversed[face] ? -share : share;
+  }
+  return sides;
+}
+
+/** The order in which the outline of a cell visits its points, where that is not simply the order they are listed in. */
+const OUTLINES: Readonly<Record<number, readonly number[]>> = {
+  [CellType.pixel]: [0, 1, 3, 2],
+  [CellType.quadraticTriangle]: [0, 3, 1, 4, 2, 5],
+  [CellType.biquadraticTriangle]: [0, 3, 1, 4, 2, 5],
+  [CellType.quadraticQuad]: [0, 4, 1, 5, 2, 6, 3, 7],
+  [CellType.biquadraticQuad]: [0, 4, 1, 5, 2, 6, 3, 7],
+};
+
+function isPolygon({ types, offsets }: Cells, cell: number): boolean {
+  const type = types[cell];
+  return (type === CellType.triangle || type === CellType.quad || type === CellType.polygon) &&
+    offsets[cell + 1] - offsets[cell] >= 3;
+}
+
+/** The two-dimensional cells as polygons; a mesh of polygons alone is not copied. */
+function facesOf(cells: Cells): Faces {
+  let plain = 0;
+  while (plain < cells.types.length && isPolygon(cells, plain)) plain++;
+  if (plain === cells.types.length) return cells;
+  const [offsets, connectivity] = [new Growing(Int32Array), new Growing(Int32Array)];
+  const add = (corners: Iterable<number>) => {
+    for (const point of corners) connectivity.push(point);
+    offsets.push(connectivity.length);
+  };
+  add([]);
+  cells.types.forEach((type, cell) => {
+    const points = cells.connectivity.subarray(cells.offsets[cell], cells.offsets[cell + 1]);
+    if (isPolygon(cells, cell)) add(points);
+    else if (OUTLINES[type]?.length <= points.length) add(OUTLINES[type].map((corner) => points[corner]));
+    else if (type === CellType.strip) {
+      for (let i = 0; i + 2 < points.length; i++) add([points[i + i % 2], points[i + 1 - i % 2], points[i + 2]]);
+    }
+  });
+  return { offsets: offsets.finish(), connectivity: connectivity.finish() };
+}
