@@ -1,0 +1,127 @@
+// Finds the entry behind a kind, importing only the plugins that are named.
+import { existsSync, readdirSync } from "node:fs";
+import { isAbsolute, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { ConfigError, messageOf } from "../errors.ts";
+import { prepareImports } from "../runtime.ts";
+import { suggest } from "../suggest.ts";
+import type { Alias, Entry } from "./entry.ts";
+import { type Builtins, checkPlugin, type Plugin } from "./plugin.ts";
+import { REGISTRY_NAMES, type RegistryName } from "./registries.ts";
+
+/** A kind with its aliases followed. */
+export interface Resolved {
+  readonly kind: string;
+  readonly entry: Entry<RegistryName>;
+}
+
+interface Listing {
+  readonly registry: RegistryName;
+  readonly entry: Entry<RegistryName> | Alias;
+}
+
+/** The plugins within reach of a run: those that its config lists, then drop-ins, then the built-ins. */
+export class Catalog {
+  readonly #listed: { source: string; plugin: Plugin }[] = [];
+  readonly #bySegment = new Map<string, Promise<Map<string, Listing>>>();
+
+  /** Drop-ins are looked for in `plugins/` below `workingFolder`. */
+  constructor(readonly builtins: Builtins, readonly workingFolder: string) {}
+
+  /** Imports a plugin that a config lists: an absolute path, a URL or a package. */
+  async add(source: string): Promise<void> {
+    const plugin = await importPlugin(source);
+    if (this.#listed.some((other) => other.plugin === plugin)) return;
+    const kinds = listingsOf(plugin, plugin.name);
+    for (const other of this.#listed) {
+      const shared = [...listingsOf(other.plugin, other.plugin.name).keys()].find((kind) => kinds.has(kind));
+      if (shared) throw new ConfigError(`duplicate kind ${shared}, in ${other.source} and in ${source}. Rename one.`);
+    }
+    this.#listed.push({ source, plugin });
+  }
+
+  /** The entry of `registry` that `kind` names. */
+  async resolve(kind: string, registry: RegistryName, via: readonly string[] = []): Promise<Resolved> {
+    const listings = await this.#listings(kind.split(".")[0]);
+    const found = listings.get(kind);
+    if (!found) throw new ConfigError(await this.#unknown(kind, registry));
+    if (found.registry !== registry) {
+      throw new ConfigError(`${kind} is one of the ${found.registry}, not the ${registry}.`);
+    }
+    if (!("aliasOf" in found.entry)) return { kind, entry: found.entry };
+    if (via.includes(kind)) throw new ConfigError(`aliases go in a circle: ${[...via, kind].join(" → ")}`);
+    return this.resolve(found.entry.aliasOf, registry, [...via, kind]);
+  }
+
+  /** All kinds of a registry. This imports every plugin within reach, and leaves out those that fail to load. */
+  async kindsOf(registry: RegistryName): Promise<string[]> {
+    const all = await Promise.allSettled([...this.#segments()].map((segment) => this.#listings(segment)));
+    return all.flatMap((result) => result.status === "fulfilled" ? [...result.value] : [])
+      .filter(([, listing]) => listing.registry === registry).map(([kind]) => kind);
+  }
+
+  #segments(): Set<string> {
+    const folder = join(this.workingFolder, "plugins");
+    const names = existsSync(join(folder, ".")) ? readdirSync(folder).map((name) => name.replace(/\.ts$/, "")) : [];
+    const listed = this.#listed.map(({ plugin }) => plugin.name);
+    return new Set([...listed, ...names.filter((name) => this.#dropIn(name)), ...Object.keys(this.builtins.plugins)]);
+  }
+
+  #dropIn(segment: string): string | undefined {
+    if (!/^[\w-]+$/.test(segment)) return undefined;
+    return [join(segment, "mod.ts"), `${segment}.ts`].map((file) => resolve(this.workingFolder, "plugins", file))
+      .find((file) => existsSync(file));
+  }
+
+  #listings(segment: string): Promise<Map<string, Listing>> {
+    if (!this.#bySegment.has(segment)) this.#bySegment.set(segment, this.#load(segment));
+    return this.#bySegment.get(segment)!;
+  }
+
+  async #load(segment: string): Promise<Map<string, Listing>> {
+    const plugins = this.#listed.map(({ plugin }) => plugin).filter(({ name }) => name === segment);
+    const file = this.#dropIn(segment);
+    if (file) {
+      const plugin = await importPlugin(file);
+      if (plugin.name !== segment) {
+        throw new ConfigError(
+          `${file} names its plugin "${plugin.name}". A drop-in has the name of its file: "${segment}".`,
+        );
+      }
+      plugins.push(plugin);
+    }
+    if (Object.hasOwn(this.builtins.plugins, segment)) plugins.push((await this.builtins.plugins[segment]()).default);
+    return new Map(plugins.reverse().flatMap((plugin) => [...listingsOf(plugin, segment)]));
+  }
+
+  async #unknown(kind: string, registry: RegistryName): Promise<string> {
+    const [segment] = kind.split(".");
+    const hint = suggest(kind, await this.kindsOf(registry));
+    if (this.#segments().has(segment) || !kind.includes(".")) return `unknown kind "${kind}". ${hint}`;
+    return `unknown kind "${kind}": there is no plugin "${segment}". ${hint} Code of your own, a Python class too, ` +
+      `needs a plugin in plugins/${segment}.ts or in the config's plugins list: see docs/plugins.md.`;
+  }
+}
+
+function listingsOf(plugin: Plugin, segment: string): Map<string, Listing> {
+  const prefix = plugin.name === segment ? `${segment}.` : "";
+  const foreign = (name: string) => !prefix && !name.startsWith(`${segment}.`);
+  return new Map(
+    REGISTRY_NAMES.flatMap((registry) =>
+      Object.entries(plugin[registry] ?? {}).filter(([name]) => !foreign(name))
+        .map(([name, entry]) => [prefix + name, { registry, entry }] as const)
+    ),
+  );
+}
+
+async function importPlugin(source: string): Promise<Plugin> {
+  if (isAbsolute(source) && !existsSync(source)) throw new ConfigError(`plugin ${source}: no such file`);
+  try {
+    const specifier = prepareImports(isAbsolute(source) ? pathToFileURL(source).href : source);
+    const { default: plugin } = await import(specifier);
+    checkPlugin(plugin);
+    return plugin;
+  } catch (error) {
+    throw new ConfigError(`plugin ${source} failed to load: ${messageOf(error)}`);
+  }
+}

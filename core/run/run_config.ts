@@ -1,0 +1,83 @@
+// The top level of a config.
+import * as v from "valibot";
+import type { Configured } from "../plugin/entry.ts";
+import { described, integer, kindOf, text } from "../plugin/fields.ts";
+
+/** The validated top level of a config. */
+export interface RunConfig {
+  readonly datasets: Readonly<Record<string, Configured<"datasets">>>;
+  readonly model: Configured<"models">;
+  readonly trainer: Configured<"trainers">;
+  readonly tracker?: Configured<"trackers">;
+  readonly backend?: Configured<"backends">;
+  readonly accelerator: string;
+  readonly output_path: string;
+  readonly name?: string;
+  readonly stage_name?: string;
+  readonly run_id?: string;
+  readonly seed: number;
+  readonly num_workers?: number;
+  readonly debug: boolean;
+}
+
+/** Top-level keys that configs customarily hold for `${…}` to read. */
+export const HELPER_KEYS: readonly string[] = [
+  "callbacks",
+  "chunk_properties",
+  "chunk_size",
+  "collator_kind",
+  "data_specs",
+  "dataset_kind",
+  "dataset_normalizer",
+  "dataset_normalizers",
+  "dataset_root",
+  "dataset_statistics",
+  "excluded_properties",
+  "inference_pipeline",
+  "optim",
+  "optimizer",
+  "pipeline",
+  "sample_size_property",
+];
+
+const folderName = v.pipe(
+  text(),
+  v.check(
+    // deno-lint-ignore no-control-regex
+    (name) => !/[\\/:*?"<>|\x00-\x1f]|^\.+$/.test(name),
+    'becomes the name of a folder, so it cannot be dots alone or hold any of \\ / : * ? " < > |',
+  ),
+);
+
+/** The schema of the top level. Other keys pass it; they are there for interpolation. */
+export function runSchema(accelerators: readonly string[]): v.GenericSchema<unknown, RunConfig> {
+  return v.looseObject({
+    plugins: described(
+      "Plugins to load: paths relative to this file, `jsr:` or `npm:`.",
+      v.optional(v.array(v.string())),
+    ),
+    datasets: described(
+      "Datasets by key. The one called `train`, or else the first, is trained on.",
+      v.pipe(v.record(v.string(), kindOf("datasets")), v.minEntries(1, "needs at least one dataset")),
+    ),
+    model: kindOf("models"),
+    trainer: kindOf("trainers"),
+    tracker: described("Gets the metrics, beside `metrics.jsonl`.", v.optional(kindOf("trackers"))),
+    accelerator: described("Where to compute.", v.optional(v.picklist(accelerators), "auto")),
+    backend: described(
+      "A backend with its settings, in place of the one that `accelerator` picks.",
+      v.optional(kindOf("backends")),
+    ),
+    output_path: described("The run's folder is `output_path/run_id/stage_name`.", text()),
+    name: v.optional(text()),
+    stage_name: v.optional(folderName),
+    run_id: described("Today's date and five random characters by default.", v.optional(folderName)),
+    seed: v.optional(v.pipe(v.number(), v.safeInteger()), 0),
+    num_workers: described("Threads that load data. Results do not depend on it.", v.optional(integer(0))),
+    debug: described("A verbose log, no tracker, and output under `debug/`.", v.optional(v.boolean(), false)),
+    config_schema_kind: described(
+      "Accepted for Noether's configs; the kinds bring their own schemas.",
+      v.optional(v.string()),
+    ),
+  });
+}

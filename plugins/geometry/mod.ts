@@ -1,0 +1,5 @@
+/**
+ * Point clouds with fields on them: what models and pipelines share.
+ * @module
+ */
+export { type DataSpecs, dataSpecs, type Widths } from "./data_specs.ts";

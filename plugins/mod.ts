@@ -1,0 +1,21 @@
+/**
+ * The built-in plugins, as a lazy table: a run imports only those that its config names.
+ * @module
+ */
+import type { Builtins } from "../core/mod.ts";
+
+const builtins: Builtins = {
+  url: import.meta.url,
+  plugins: {
+    // One line for each plugin, in alphabetical order.
+  },
+  defaultKinds: { optimizers: "optimizers.AdamW" },
+  accelerators: {
+    auto: [{ kind: "webgpu.Gpu", allow_software: false }, { kind: "onnx.Cpu" }],
+    cpu: [{ kind: "onnx.Cpu" }],
+    gpu: [{ kind: "webgpu.Gpu" }],
+    mps: [{ kind: "webgpu.Gpu" }],
+  },
+};
+
+export default builtins;
