@@ -8,6 +8,9 @@ const builtins: Builtins = {
   url: import.meta.url,
   plugins: {
     // One line for each plugin, in alphabetical order.
+    noether: () => import("./noether/mod.ts"),
+    torch: () => import("./noether/mod.ts"),
+    tutorial: () => import("./noether/mod.ts"),
   },
   defaultKinds: { optimizers: "optimizers.AdamW" },
   accelerators: {
