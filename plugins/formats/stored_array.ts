@@ -1,4 +1,4 @@
-import { EddyError, type NdArray, ndarray, type Shape } from "../../core/mod.ts";
+import { EddyError, isNdArray, type NdArray, ndarray, type Shape } from "../../core/mod.ts";
 
 /** An element type as a file has it, by its NumPy or PyTorch name. */
 export type DType =
@@ -34,6 +34,11 @@ export interface StoredArray {
   readonly dtype: DType;
   readonly shape: Shape;
   readonly data: StoredData;
+}
+
+/** Whether a value, such as one from `readTorch`, is a `StoredArray`. */
+export function isStoredArray(value: unknown): value is StoredArray {
+  return isNdArray(value) && "dtype" in value;
 }
 
 /** Whether the elements are `bigint`s. */

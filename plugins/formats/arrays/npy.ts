@@ -1,6 +1,7 @@
+import { Buffer } from "node:buffer";
 import { stridesOf } from "../../../core/mod.ts";
 import { Cursor } from "../io/cursor.ts";
-import { gatherStrided, isShape, viewOf } from "../io/elements.ts";
+import { bytesOf, gatherStrided, isShape, viewOf } from "../io/elements.ts";
 import { fail, type Layout, quote, type Source, withSource } from "../io/source.ts";
 import type { DType, StoredArray } from "../stored_array.ts";
 
@@ -29,7 +30,8 @@ const OTHER_TYPES: Readonly<Record<string, string>> = {
   m: "durations",
 };
 
-const LONGEST_HEADER = 2 ** 20;
+const LONGEST_HEADER = 2 ** 16;
+const TYPE_CODE = /["']descr["']\s*:\s*["']([<>|=]?)([^"']*)["']/;
 
 /** Reads a NumPy `.npy` file of any version, byte order and axis order. */
 export function readNpy(path: string): Promise<StoredArray> {
@@ -39,11 +41,32 @@ export function readNpy(path: string): Promise<StoredArray> {
 /** The array of a `.npy` file. */
 export function parseNpy(source: Source): StoredArray {
   const cursor = new Cursor(source);
-  const { fortranOrder, ...layout } = parseHeader(source, headerText(cursor));
-  const array = cursor.packed(layout, "the array");
-  if (!fortranOrder || layout.shape.length < 2) return array;
-  const strides = stridesOf(layout.shape.toReversed()).reverse();
-  return { ...array, data: gatherStrided(array.data, layout.shape, strides) };
+  const header = parseHeader(source, headerText(cursor));
+  const array = cursor.packed(header, "the array");
+  return header.fortranOrder ? fromFortranOrder(array) : array;
+}
+
+/** Whether a `.npy` file holds strings. */
+export function holdsText(source: Source): boolean {
+  return /^[US]/.test(TYPE_CODE.exec(headerText(new Cursor(source)))?.[2] ?? "");
+}
+
+/** An array that was stored with its first axis running fastest, row-major. */
+export function fromFortranOrder(array: StoredArray): StoredArray {
+  if (array.shape.length < 2) return array;
+  return { ...array, data: gatherStrided(array.data, array.shape, stridesOf(array.shape.toReversed()).reverse()) };
+}
+
+/** The pieces of a `.npy` file. */
+export function encodeNpy({ dtype, shape, data }: StoredArray): Uint8Array[] {
+  const [code] = [...NPY_TYPES].find(([, type]) => type === dtype)!;
+  const text = `{'descr': '<${code}', 'fortran_order': False, 'shape': (${shape.map((n) => `${n},`).join(" ")})}`;
+  // The data start at a multiple of 64 bytes.
+  const head = Buffer.alloc(Math.ceil((11 + text.length) / 64) * 64, " ");
+  head.write(`\x93NUMPY\x01\0\0\0${text}`, "latin1");
+  head.writeUint16LE(head.length - 10, 8);
+  head.write("\n", head.length - 1);
+  return [head, bytesOf(data)];
 }
 
 function headerText(cursor: Cursor): string {
@@ -52,7 +75,7 @@ function headerText(cursor: Cursor): string {
   if (version < 1 || version > 3) fail(cursor.source, `NPY version ${version} is not supported, only 1 to 3`);
   const field = viewOf(cursor.take(version === 1 ? 2 : 4, "the header's length"));
   const length = version === 1 ? field.getUint16(0, true) : field.getUint32(0, true);
-  if (length > LONGEST_HEADER) fail(cursor.source, `a header of ${length} bytes is over the limit of 1 MiB`);
+  if (length > LONGEST_HEADER) fail(cursor.source, `a header of ${length} bytes is over the limit of 64 KiB`);
   return new TextDecoder().decode(cursor.take(length, "the header"));
 }
 
@@ -60,7 +83,7 @@ function parseHeader(source: Source, header: string): Layout & { fortranOrder: b
   if (/["']descr["']\s*:\s*\[/.test(header)) {
     fail(source, "structured arrays are not supported. Save each field as an array of its own.");
   }
-  const type = /["']descr["']\s*:\s*["']([<>|=]?)([^"']*)["']/.exec(header);
+  const type = TYPE_CODE.exec(header);
   const order = /["']fortran_order["']\s*:\s*(True|False)/.exec(header);
   const axes = /["']shape["']\s*:\s*\(([\d\s,L]*)\)/.exec(header)?.[1];
   const shape = axes?.match(/\d+/g)?.map(Number) ?? [];

@@ -34,17 +34,25 @@ export function readSafetensors(
   path: string,
 ): Promise<{ tensors: Record<string, StoredArray>; metadata: Record<string, string> }> {
   return withSource(path, (source) => {
-    const length = Number(viewOf(readRange(source, 0, 8, "the header's length")).getBigUint64(0, true));
-    if (length > LONGEST_HEADER) fail(source, `not a safetensors file: it announces a header of ${length} bytes`);
-    const { [METADATA]: metadata, ...described } = parseHeader(source, readRange(source, 8, length, "the header"));
-    const entries = Object.entries(described).map(([name, value]) => parseEntry(source, name, value));
-    checkPlaces(source, entries, 8 + length);
-    const read = (entry: Entry) => readPacked(source, 8 + length + entry.begin, entry, quote(entry.name));
-    return {
-      tensors: Object.fromEntries(entries.map((entry) => [entry.name, read(entry)])),
-      metadata: parseMetadata(source, metadata ?? {}),
-    };
+    const { tensors, metadata } = parseSafetensors(source);
+    return { tensors: Object.fromEntries([...tensors].map(([name, read]) => [name, read()])), metadata };
   });
+}
+
+/** The header of a `.safetensors` file, with a function that reads each tensor. */
+export function parseSafetensors(
+  source: Source,
+): { tensors: Map<string, () => StoredArray>; metadata: Record<string, string> } {
+  const length = Number(viewOf(readRange(source, 0, 8, "the header's length")).getBigUint64(0, true));
+  if (length > LONGEST_HEADER) fail(source, `not a safetensors file: it announces a header of ${length} bytes`);
+  const { [METADATA]: metadata, ...described } = parseHeader(source, readRange(source, 8, length, "the header"));
+  const entries = Object.entries(described).map(([name, value]) => parseEntry(source, name, value));
+  checkPlaces(source, entries, 8 + length);
+  const read = (entry: Entry) => readPacked(source, 8 + length + entry.begin, entry, quote(entry.name));
+  return {
+    tensors: new Map(entries.map((entry) => [entry.name, () => read(entry)])),
+    metadata: parseMetadata(source, metadata ?? {}),
+  };
 }
 
 function isRecord(value: unknown): value is Record<string, unknown> {

@@ -28,6 +28,9 @@ const ARRAY_TYPES: Readonly<Record<DType, ArrayType>> = {
 /** The most axes that an array may have, as in NumPy. */
 const MAX_RANK = 64;
 
+/** No deflate stream unpacks to more than this many times its length. */
+export const DEFLATE_RATIO = 1032;
+
 /** Whether a value from a header can be a length or an offset. */
 export function isCount(value: unknown): value is number {
   return Number.isSafeInteger(value) && (value as number) >= 0;
@@ -58,13 +61,16 @@ export function viewOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Dat
   return new DataView(buffer, byteOffset, byteLength);
 }
 
+/** Reverses the bytes of each element in place. */
+export function swapBytes({ buffer, byteOffset, length }: Uint8Array, width: number): void {
+  if (width > 1) Buffer.from(buffer, byteOffset, length)[`swap${width * 8}` as "swap16" | "swap32" | "swap64"]();
+}
+
 /** Takes over `bytes`, which must be aligned for `dtype`, as elements. */
 export function decode(bytes: Uint8Array, dtype: DType, littleEndian: boolean): StoredData {
   const width = widthOf(dtype);
   const length = bytes.length / width;
-  if (!littleEndian && width > 1) {
-    Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)[`swap${width * 8}` as "swap16" | "swap32" | "swap64"]();
-  }
+  if (!littleEndian) swapBytes(bytes, width);
   if (dtype === "float16") return new Float32Array(new Float16Array(bytes.buffer, bytes.byteOffset, length));
   if (dtype === "bfloat16") return widenBfloat16(new Uint16Array(bytes.buffer, bytes.byteOffset, length));
   return new ARRAY_TYPES[dtype](bytes.buffer, bytes.byteOffset, length);
@@ -74,6 +80,11 @@ function widenBfloat16(halves: Uint16Array): Float32Array {
   const bits = new Uint32Array(halves.length);
   for (let i = 0; i < halves.length; i++) bits[i] = halves[i] << 16;
   return new Float32Array(bits.buffer);
+}
+
+/** One byte for each of `length` bits, which are packed highest first. */
+export function unpackBits(packed: Uint8Array, length: number): Uint8Array {
+  return new Uint8Array(length).map((_, i) => (packed[i >>> 3] >> (7 - (i & 7))) & 1);
 }
 
 /** A row-major copy of the view of `data` that has these strides, counted in elements. */

@@ -25,10 +25,13 @@ export function openSource(path: string): Source & { close(): void } {
     }
   };
   const descriptor = attempt(() => openSync(path, "r"));
+  // The system hands out a closed descriptor's number again, for another file.
+  let open = true;
   return {
     name: path,
     size: fstatSync(descriptor).size,
     readInto(target, position) {
+      if (!open) throw new Error(`${path} is read after it was closed`);
       for (let done = 0; done < target.length;) {
         const piece = target.subarray(done, done + LARGEST_READ);
         const count = attempt(() => readSync(descriptor, piece, 0, piece.length, position + done));
@@ -36,7 +39,10 @@ export function openSource(path: string): Source & { close(): void } {
         done += count;
       }
     },
-    close: () => closeSync(descriptor),
+    close() {
+      if (open) closeSync(descriptor);
+      open = false;
+    },
   };
 }
 

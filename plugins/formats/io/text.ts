@@ -57,21 +57,29 @@ export function skipLine(cursor: Cursor): void {
   while (!atLineEnd(cursor)) cursor.at++;
 }
 
-/** A word stops at white space, or at the `<` that may follow the last number of an XML element. */
-function endsWord(byte: number): boolean {
+/** A number stops at white space, or at the `<` that may follow the last one of an XML element. */
+function endsNumber(byte: number): boolean {
   return byte <= SPACE || byte === LESS_THAN;
 }
 
+function endsWord(byte: number): boolean {
+  return byte <= SPACE;
+}
+
 /** The next word, or `""` at the end of the file. */
-export function word(cursor: Cursor): string {
+export function word(cursor: Cursor, ends: (byte: number) => boolean = endsWord): string {
   if (skipSpace(cursor) === -1) return "";
   cursor.fill(LONGEST_WORD);
   const { bytes, at } = cursor;
   const limit = Math.min(cursor.end, at + LONGEST_WORD);
-  do cursor.at++; while (cursor.at < limit && !endsWord(bytes[cursor.at]));
-  // Keywords of one or two letters open every line of an OBJ file.
-  if (cursor.at === at + 1) return String.fromCharCode(bytes[at]);
-  return decoder.decode(bytes.subarray(at, cursor.at));
+  do cursor.at++; while (cursor.at < limit && !ends(bytes[cursor.at]));
+  // For the short words that fill a text file, this is faster than a decoder.
+  let text = "";
+  for (let i = at; i < cursor.at; i++) {
+    if (bytes[i] > 127) return decoder.decode(bytes.subarray(at, cursor.at));
+    text += String.fromCharCode(bytes[i]);
+  }
+  return text;
 }
 
 /** Throws an error about a word that does not belong where it stands. */
@@ -106,14 +114,14 @@ export function number(cursor: Cursor, what: string): number {
   }
   // One multiplication or division of two exact values rounds correctly; anything else goes through a string.
   const exact = digits > 0 && mantissa <= Number.MAX_SAFE_INTEGER && Math.abs(power) < POWERS_OF_TEN.length;
-  if (!exact || !(at === cursor.end || endsWord(bytes[at]))) return spelledNumber(cursor, what);
+  if (!exact || !(at === cursor.end || endsNumber(bytes[at]))) return spelledNumber(cursor, what);
   cursor.at = at;
   const value = power < 0 ? mantissa / POWERS_OF_TEN[-power] : mantissa * POWERS_OF_TEN[power];
   return first === MINUS ? -value : value;
 }
 
 function spelledNumber(cursor: Cursor, what: string): number {
-  const text = word(cursor);
+  const text = word(cursor, endsNumber);
   if (/^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text)) return Number(text);
   if (/^[+-]?nan(\(\w*\))?$/i.test(text)) return NaN;
   if (/^[+-]?inf(inity)?$/i.test(text)) return text[0] === "-" ? -Infinity : Infinity;
@@ -130,7 +138,7 @@ export function count(cursor: Cursor, what: string): number {
 /** Reads the next number into `data[index]`, refusing one that an integer type cannot hold. */
 export function numberInto(cursor: Cursor, data: StoredData, index: number, what: string): void {
   if (isBig(data)) {
-    const text = word(cursor);
+    const text = word(cursor, endsNumber);
     const fits = /^[+-]?\d+$/.test(text) && (data[index] = BigInt(text)) === data[index];
     if (!fits) unexpected(cursor, `a 64-bit integer for ${what}`, text);
     return;

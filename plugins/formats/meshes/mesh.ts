@@ -1,3 +1,4 @@
+import { formatShape, sameShape } from "../../../core/mod.ts";
 import { fail, quote, type Source } from "../io/source.ts";
 import type { StoredArray } from "../stored_array.ts";
 
@@ -32,26 +33,69 @@ export const CellType = {
   polygon: 7,
   pixel: 8,
   quad: 9,
+  hexahedron: 12,
   quadraticTriangle: 22,
   quadraticQuad: 23,
   biquadraticQuad: 28,
   biquadraticTriangle: 34,
+  polyhedron: 42,
 } as const;
 
-/** Polygons as cells, each typed by its number of corners. */
-export function polygons(offsets: Int32Array, connectivity: Int32Array): Cells {
+/** The groups of cells in VTK's PolyData, in the order in which their data are stored. */
+export const POLY_GROUPS = ["Verts", "Lines", "Polys", "Strips"] as const;
+
+/** One of `POLY_GROUPS`. */
+export type PolyGroup = typeof POLY_GROUPS[number];
+
+/** For each group, the types of its cells by their number of points, and of all others. */
+export const GROUP_TYPES: Readonly<Record<PolyGroup, { sized: Record<number, number>; other: number }>> = {
+  Verts: { sized: { 1: CellType.vertex }, other: CellType.polyVertex },
+  Lines: { sized: { 2: CellType.line }, other: CellType.polyLine },
+  Polys: { sized: { 3: CellType.triangle, 4: CellType.quad }, other: CellType.polygon },
+  Strips: { sized: {}, other: CellType.strip },
+};
+
+/** The cells of one group, each typed by its number of points. */
+export function cellsOf(group: PolyGroup, offsets: Int32Array, connectivity: Int32Array): Cells {
+  const { sized, other } = GROUP_TYPES[group];
+  const bySize = Uint8Array.from({ length: 5 }, (_, size) => sized[size] ?? other);
   const types = new Uint8Array(offsets.length - 1);
   for (let i = 0; i < types.length; i++) {
-    const corners = offsets[i + 1] - offsets[i];
-    types[i] = corners === 3 ? CellType.triangle : corners === 4 ? CellType.quad : CellType.polygon;
+    const size = offsets[i + 1] - offsets[i];
+    types[i] = size < bySize.length ? bySize[size] : other;
   }
   return { offsets, connectivity, types };
 }
 
-/** Throws unless the parts of a mesh agree, so that its users can index without checks. */
-export function checkMesh(file: Pick<Source, "name">, mesh: Mesh): Mesh {
-  const { offsets, connectivity, types } = mesh.cells;
-  const pointCount = mesh.points.shape[0];
+/** Runs of cells one after the other; `firstPoints` is added to the indices of each. A lone run is not copied. */
+export function joinCells(runs: readonly Cells[], firstPoints: readonly number[] = []): Cells {
+  const filled = runs.filter(({ types }) => types.length > 0);
+  if (filled.length === 1 && !firstPoints[runs.indexOf(filled[0])]) return filled[0];
+  const total = (part: keyof Cells) => filled.reduce((sum, run) => sum + run[part].length, 0);
+  const types = new Uint8Array(total("types"));
+  const offsets = new Int32Array(types.length + 1);
+  const connectivity = new Int32Array(total("connectivity"));
+  let cell = 0;
+  runs.forEach((run, r) => {
+    if (run.types.length === 0) return;
+    const [start, shift] = [offsets[cell], firstPoints[r] ?? 0];
+    types.set(run.types, cell);
+    for (let i = 1; i < run.offsets.length; i++) offsets[++cell] = start + run.offsets[i];
+    for (let i = 0; i < run.connectivity.length; i++) connectivity[start + i] = shift + run.connectivity[i];
+  });
+  return { offsets, connectivity, types };
+}
+
+/** Cell types as bytes. */
+export function toCellTypes(file: Pick<Source, "name">, numbers: Int32Array): Uint8Array {
+  const unknown = numbers.find((type) => type < 0 || type > 255);
+  if (unknown !== undefined) fail(file, `expected cell types from 0 to 255, found ${unknown}`);
+  return new Uint8Array(numbers);
+}
+
+/** Throws unless the cells are whole and use only existing points. */
+export function checkCells(file: Pick<Source, "name">, cells: Cells, pointCount: number): Cells {
+  const { offsets, connectivity, types } = cells;
   if (offsets.length !== types.length + 1) {
     fail(file, `expected a type for each of the ${offsets.length - 1} cells, found ${types.length}`);
   }
@@ -67,6 +111,16 @@ export function checkMesh(file: Pick<Source, "name">, mesh: Mesh): Mesh {
     const cell = offsets.findIndex((offset) => offset > i) - 1;
     fail(file, `cell ${cell} uses point ${connectivity[i]} (counted from 0), but there are ${pointCount} points`);
   }
+  return cells;
+}
+
+/** Throws unless the parts of a mesh agree, so that its users can index without checks. */
+export function checkMesh(file: Pick<Source, "name">, mesh: Mesh): Mesh {
+  const [pointCount] = mesh.points.shape;
+  if (!sameShape(mesh.points.shape, [pointCount, 3])) {
+    fail(file, `expected points of the shape [n, 3], found ${formatShape(mesh.points.shape)}`);
+  }
+  const { types } = checkCells(file, mesh.cells, pointCount);
   const groups = [["point", mesh.pointData, pointCount], ["cell", mesh.cellData, types.length]] as const;
   for (const [unit, arrays, count] of groups) {
     for (const [name, { shape }] of Object.entries(arrays)) {

@@ -3,7 +3,7 @@ import { allocate } from "../io/elements.ts";
 import { fail, type Source } from "../io/source.ts";
 import { skipSpace, textCursor, unexpected, word } from "../io/text.ts";
 import type { StoredArray } from "../stored_array.ts";
-import { type Mesh, polygons } from "./mesh.ts";
+import { cellsOf, type Mesh } from "./mesh.ts";
 import { type Element, parsePlyHeader } from "./ply_header.ts";
 import { binaryRecords, describe, isIndexList, type Records, textRecords } from "./ply_records.ts";
 
@@ -34,7 +34,7 @@ export function parseMesh(source: Source): Mesh {
   checkEnd(cursor);
   return {
     ...vertices ?? fail(source, 'expected an element "vertex" with the properties x, y and z'),
-    cells: polygons(faces.offsets, faces.indices),
+    cells: cellsOf("Polys", faces.offsets, faces.indices),
     cellData: Object.fromEntries(faces.columns),
   };
 }

@@ -1,6 +1,6 @@
 // The records of one PLY element, as columns. The layouts that nearly every binary file has get loops of their own.
 import type { Cursor } from "../io/cursor.ts";
-import { allocate, bytesOf, decode, isCount, viewOf, widthOf } from "../io/elements.ts";
+import { allocate, bytesOf, isCount, swapBytes, viewOf, widthOf } from "../io/elements.ts";
 import { Growing } from "../io/growing.ts";
 import { quote } from "../io/source.ts";
 import { atLineEnd, count, expectNumbers, number, numberInto, unexpected, word } from "../io/text.ts";
@@ -81,7 +81,7 @@ export function binaryRecords(cursor: Cursor, element: Element, littleEndian: bo
   const lists = columns.includes(undefined)
     ? variableRecords(cursor, element, columns, littleEndian)
     : fixedRecords(cursor, element, columns as StoredArray[]);
-  for (const column of columns) if (column) decode(bytesOf(column.data), column.dtype, littleEndian);
+  for (const column of columns) if (column && !littleEndian) swapBytes(bytesOf(column.data), widthOf(column.dtype));
   return { columns: byName(element, columns), ...lists };
 }
 
