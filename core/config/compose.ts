@@ -3,7 +3,8 @@
 import { join, posix } from "node:path";
 import { ConfigError, formatOrigin, type Origin, type Problem } from "../errors.ts";
 import { suggest } from "../suggest.ts";
-import { type GroupEntry, optionsOf, packageKeys, parseDefaults, slotName } from "./defaults.ts";
+import { Choices } from "./choices.ts";
+import { type GroupEntry, packageKeys, parseDefaults, slotName } from "./defaults.ts";
 import { checkLimit, checkSize } from "./limits.ts";
 import type { Override } from "./override_syntax.ts";
 import { displayPath, findYaml, groupsIn, isFolder, optionsIn, readYamlSource, type Source } from "./sources.ts";
@@ -15,11 +16,6 @@ export interface Composed {
   /** The overrides that chose no option, and so are about values. */
   readonly rest: readonly Override[];
   readonly problems: readonly Problem[];
-}
-
-interface Choice {
-  readonly options: readonly string[];
-  readonly origin: Origin;
 }
 
 /** A file's position in the walk. Folders are relative to the root, with forward slashes. */
@@ -34,11 +30,7 @@ interface Position {
 
 interface Walk {
   readonly root: string;
-  readonly choices: Map<string, Choice>;
-  /** The slots met so far, as they were written. */
-  readonly slots: Map<string, Choice>;
-  /** The choices that met their slot. */
-  readonly used: Set<string>;
+  readonly choices: Choices;
   /** The content of each file, in the reverse of the merging order. */
   readonly layers: Node[];
   readonly problems: Problem[];
@@ -48,82 +40,15 @@ interface Walk {
 
 /** Merges `entry` with all it includes from the folder `root`, as the group overrides among `overrides` choose. */
 export async function compose(entry: Source, root: string, overrides: readonly Override[]): Promise<Composed> {
-  const walk: Walk = {
-    root,
-    choices: new Map(),
-    slots: new Map(),
-    used: new Set(),
-    layers: [],
-    problems: [],
-    files: 0,
-    values: 0,
-  };
-  const added: GroupEntry[] = [];
-  const candidates = new Map<Override, Choice | undefined>();
-  for (const override of overrides) {
-    const choice = choiceOf(override);
-    if (choice && override.prefix === "+" && addsSlot(root, override.key, choice)) {
-      added.push({ type: "group", target: override.key, ...choice });
-    } else {
-      candidates.set(override, override.prefix === "+" ? undefined : choice);
-      if (choice && override.prefix !== "+") walk.choices.set(override.key, choice);
-    }
-  }
+  const choices = new Choices(root, overrides);
+  const walk: Walk = { root, choices, layers: [], problems: [], files: 0, values: 0 };
   const { origin } = entry.content;
-  const top: Position = { folders: ["."], keys: [], chain: [origin.source] };
-  await addSource(walk, entry, { ...top, keys: packageKeys(entry.header ?? "", [], ".") }, added);
-
-  const rest: Override[] = [];
-  const unmatched = new Map([...walk.choices].filter(([name]) => !walk.used.has(name)));
-  for (const [override, choice] of candidates) {
-    if (choice && (walk.used.has(override.key) || namesOption(root, override.key, choice))) continue;
-    if (choice) unmatched.delete(override.key);
-    rest.push(override);
-  }
-  // A file that failed may have held the slot.
-  if (walk.problems.length === 0) {
-    for (const [name, choice] of unmatched) {
-      walk.problems.push({ origin: choice.origin, message: noSlot(walk, name, choice) });
-    }
-  }
+  const top = { folders: ["."], keys: packageKeys(entry.header ?? "", [], "."), chain: [origin.source] };
+  await addSource(walk, entry, top, choices.added);
+  const { values, unmatched } = choices.leftOver();
   const tree = walk.layers.reduceRight(merge, mapNode([], origin));
-  return { tree: { ...tree, origin }, rest, problems: walk.problems };
-}
-
-/** The options that an override would choose if its key were a group. */
-function choiceOf({ value, text, origin }: Override): Choice | undefined {
-  if (value.type === "list" && value.items.length === 0) return undefined;
-  // An option may be called 1e-4 or 1.0, which is not how its number prints.
-  const options = value.type === "scalar" && typeof value.value === "number" ? [text] : optionsOf(value);
-  return options && { options, origin };
-}
-
-/** Whether `key=choice` can only be about a group, even where no slot has that name. */
-function namesOption(root: string, key: string, { options }: Choice): boolean {
-  return /^[^.]*[/@]/.test(key) || options.some((option) => findYaml(join(root, key, option)) && isInside(option));
-}
-
-function isInside(option: string): boolean {
-  return !option.split(/[\\/]/).includes("..");
-}
-
-function addsSlot(root: string, key: string, choice: Choice): boolean {
-  return namesOption(root, key, choice) || (choice.options.length > 0 && optionsIn(join(root, key), 0).length > 0);
-}
-
-function noSlot(walk: Walk, name: string, { options, origin }: Choice): string {
-  if (walk.slots.has(name)) return `${name} is listed after this file. Move it up, so that this override comes later.`;
-  const group = name.split("@")[0];
-  const start = `no defaults list has the group ${name}.`;
-  if (origin.line === undefined && options.length > 0 && isFolder(join(walk.root, group))) {
-    return `${start} To add it, write +${name}=${options.length === 1 ? options[0] : `[${options}]`}.`;
-  }
-  if (origin.line !== undefined && walk.slots.has(group)) {
-    return `${start} To override ${group}, start this file with "# @package _global_".`;
-  }
-  return `${start} ${
-    suggest(name, new Set([...walk.slots.keys(), ...groupsIn(walk.root)].filter((other) => other !== name)))
-  }`;
+  // A file that failed may have held the slot that a choice did not find.
+  return { tree: { ...tree, origin }, rest: values, problems: walk.problems.length > 0 ? walk.problems : unmatched };
 }
 
 async function addSource(walk: Walk, { content }: Source, at: Position, added: readonly GroupEntry[]): Promise<void> {
@@ -131,9 +56,7 @@ async function addSource(walk: Walk, { content }: Source, at: Position, added: r
   const entries = [...parseDefaults(own.get("defaults"), walk.problems), ...added].reverse();
   own.delete("defaults");
   for (const entry of entries) {
-    if (entry.type !== "override") continue;
-    const { name } = slotOf(walk, entry, at);
-    if (!walk.choices.has(name)) walk.choices.set(name, entry);
+    if (entry.type === "override") walk.choices.offer(slotOf(walk, entry, at).name, entry);
   }
   for (const entry of entries) {
     if (entry.type === "self") {
@@ -183,16 +106,14 @@ function slotOf(walk: Walk, { target }: GroupEntry, at: Position): Slot {
 
 async function addSlot(walk: Walk, entry: GroupEntry, at: Position): Promise<void> {
   const slot = slotOf(walk, entry, at);
-  const later = walk.slots.get(slot.name);
+  const later = walk.choices.slots.get(slot.name);
   if (later && String(later.options) !== String(entry.options)) {
     const mend = later.origin.line === undefined ? "Drop the +" : `Write "override ${entry.target}"`;
     const message = `${slot.name} is already listed at ${formatOrigin(entry.origin)}. ${mend} to change its option.`;
     walk.problems.push({ origin: later.origin, message });
     return;
   }
-  walk.slots.set(slot.name, entry);
-  if (walk.choices.has(slot.name)) walk.used.add(slot.name);
-  const { options, origin } = walk.choices.get(slot.name) ?? entry;
+  const { options, origin } = walk.choices.settle(slot.name, entry);
   const folder = join(walk.root, slot.group);
   for (const option of options.toReversed()) {
     const file = findYaml(join(folder, option));
@@ -209,6 +130,7 @@ function noOption(root: string, { name, group }: Slot, option: string): string {
   const folder = join(root, group);
   if (!isFolder(folder)) return `there is no folder ${displayPath(folder)}. ${suggest(group, groupsIn(root))}`;
   const options = optionsIn(folder, 2);
+  // Trees in use also write ?? for a choice that is left open.
   if (/^\?+$/.test(option)) return `choose an option with ${name}=OPTION. The options are: ${options.join(", ")}.`;
   return `${displayPath(folder)} has no option "${option}". ${suggest(option, options)}`;
 }

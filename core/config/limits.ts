@@ -11,6 +11,9 @@ export const LIMITS = {
   "included files": 1_000,
 } as const;
 
+/** Later problems get no nearest name: seeking it for each of thousands would take minutes. */
+export const MOST_SUGGESTIONS = 50;
+
 /** Refuses the config if `count` is past the named limit. */
 export function checkLimit(limit: keyof typeof LIMITS, count: number, origin: Origin): void {
   if (count <= LIMITS[limit]) return;

@@ -1,9 +1,9 @@
 import { dirname, extname, resolve } from "node:path";
 import { ConfigError, type KeyPath, type Origin, type Problem } from "../errors.ts";
 import { compose } from "./compose.ts";
-import { type Override, parseOverride } from "./override_syntax.ts";
+import { parseOverride } from "./override_syntax.ts";
 import { applyOverride, type OverrideLog } from "./override_values.ts";
-import { resolveTree } from "./resolve.ts";
+import { type Resolved, resolveTree } from "./resolve.ts";
 import { importScript, objectNode } from "./script.ts";
 import { displayPath, readConfigText, readYamlSource, type Source } from "./sources.ts";
 import { childOf, type Node, toPlain } from "./tree.ts";
@@ -44,37 +44,35 @@ export async function loadConfig(
 ): Promise<LoadedConfig> {
   const folder = resolve(typeof source === "string" ? dirname(source) : ".");
   const log: OverrideLog = { created: [], problems: [] };
-  const note = (error: unknown): undefined => {
-    if (!(error instanceof ConfigError)) throw error;
-    for (const problem of error.problems) log.problems.push(problem);
-  };
-  const parsed: Override[] = [];
-  for (const argument of overrides) {
+  const parsed = overrides.flatMap((argument) => {
     try {
-      parsed.push(parseOverride(argument));
+      return [parseOverride(argument)];
     } catch (error) {
-      note(error);
+      log.problems.push(...asConfigError(error).problems);
+      return [];
     }
-  }
+  });
+  let resolved: Resolved;
   try {
     const { tree, rest, problems } = await compose(await openEntry(source), folder, parsed);
     // Overrides are not tried on a tree with holes, where they would fail for no fault of their own.
     if (problems.length > 0) throw new ConfigError(problems);
-    const resolved = resolveTree(rest.reduce((root, override) => applyOverride(root, override, log), tree));
-    if (log.problems.length > 0) throw new ConfigError([]);
-    return {
-      value: toPlain(resolved.root) as ConfigMap,
-      folder,
-      originOf: (path) => nearestNode(resolved.root, path).origin,
-      interpolated: resolved.interpolated,
-      created: log.created,
-      problems: resolved.problems,
-    };
+    resolved = resolveTree(rest.reduce((root, override) => applyOverride(root, override, log), tree));
   } catch (error) {
-    note(error);
-    const { cause } = error as Error;
-    throw Object.assign(new ConfigError(inReadingOrder(log.problems)), cause === undefined ? {} : { cause });
+    const { problems, cause } = asConfigError(error);
+    throw Object.assign(new ConfigError(inReadingOrder([...problems, ...log.problems])), cause ? { cause } : {});
   }
+  if (log.problems.length > 0) throw new ConfigError(log.problems);
+  const { root, interpolated, problems } = resolved;
+  return {
+    value: toPlain(root) as ConfigMap,
+    folder,
+    originOf: (path) => nodesAlong(root, path).at(-1)!.origin,
+    interpolated,
+    // A later override may have removed a key again.
+    created: log.created.filter((path) => nodesAlong(root, path).length > path.length),
+    problems,
+  };
 }
 
 /** One YAML file without composition, for small settings files. Scalars and interpolations read as in a config. */
@@ -95,9 +93,15 @@ async function openEntry(source: string | { name: string; value: ConfigMap }): P
   throw new ConfigError([{ origin: { source: displayPath(source) }, message }]);
 }
 
-function nearestNode(node: Node, [key, ...rest]: KeyPath): Node {
+function asConfigError(error: unknown): ConfigError {
+  if (error instanceof ConfigError) return error;
+  throw error;
+}
+
+/** `node` and the nodes below it, as far as the path exists. */
+function nodesAlong(node: Node, [key, ...rest]: KeyPath): Node[] {
   const child = key === undefined ? undefined : childOf(node, key)?.[1];
-  return child ? nearestNode(child, rest) : node;
+  return child ? [node, ...nodesAlong(child, rest)] : [node];
 }
 
 /** Problems in files, by file and line, then the others; each once, though a file can be included twice. */

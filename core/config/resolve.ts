@@ -1,13 +1,14 @@
 // Replaces interpolations by their values. A path is followed one key at a time and only as far as needed, so a map
 // may read its own entries through another interpolation without that being a cycle.
-import process from "node:process";
-import type { KeyPath, Origin, Problem } from "../errors.ts";
+import type { KeyPath, Problem } from "../errors.ts";
 import { suggest } from "../suggest.ts";
-import { checkLimit, checkSize } from "./limits.ts";
+import { FUNCTIONS } from "./functions.ts";
+import { checkLimit, checkSize, MOST_SUGGESTIONS } from "./limits.ts";
+import { childPlace, copyFor, type Place, placeOf, scalarAt, Unresolvable } from "./places.ts";
 import { argumentScalar } from "./scalars.ts";
 import { type Interpolation, parseTemplate, type Template } from "./template.ts";
-import { childOf, childrenOf, isMissing, mapChildren, mapNode, splitPath, toPlain } from "./tree.ts";
-import type { DataNode, Node, PendingNode, Scalar } from "./tree.ts";
+import { childrenOf, type DataNode, isMissing, mapChildren, type Node, type PendingNode } from "./tree.ts";
+import { splitPath, toPlain } from "./tree.ts";
 
 /** A config without interpolations. */
 export interface Resolved {
@@ -17,48 +18,6 @@ export interface Resolved {
   readonly problems: readonly Problem[];
 }
 
-/** A node at a path. One node can stand at several, where its relative interpolations mean different things. */
-interface Place<Kind extends Node = Node> {
-  readonly node: Kind;
-  readonly path: KeyPath;
-  readonly children: Map<string | number, Place>;
-}
-
-class Unresolvable extends Error {
-  constructor(readonly place: Place, message: string) {
-    super(message);
-  }
-}
-
-function placeOf<Kind extends Node>(node: Kind, path: KeyPath): Place<Kind> {
-  return { node, path, children: new Map() };
-}
-
-function scalarAt({ node, path }: Place, value: Scalar): Place<DataNode> {
-  return placeOf({ type: "scalar", origin: node.origin, value }, path);
-}
-
-function childPlace(parent: Place, name: string | number): Place | undefined {
-  const [key, node] = childOf(parent.node, name) ?? [];
-  if (key === undefined || node === undefined) return undefined;
-  if (!parent.children.has(key)) parent.children.set(key, placeOf(node, [...parent.path, key]));
-  return parent.children.get(key);
-}
-
-/** A copy of `source` to change at `path`. Its entries still follow those of the original. */
-function copyFor(path: KeyPath, source: Place<DataNode>): DataNode {
-  if (source.path === path) return source.node;
-  const link = (origin: Origin, target: KeyPath): Node => ({ type: "pending", origin, target, patches: [] });
-  return mapChildren(source.node, ({ origin }, key) => link(origin, [...source.path, key]));
-}
-
-function whyAbsent({ node, path }: Place, key: string | number): string {
-  const holder = path.join(".") || "the top level";
-  if (node.type === "map") return `${holder} has no key "${key}". ${suggest(String(key), node.entries.keys())}`;
-  if (node.type === "list") return `${holder} is a list of ${node.items.length}, counted from 0.`;
-  return `${holder} is ${JSON.stringify(toPlain(node))}, not a map or a list.`;
-}
-
 class Resolver {
   readonly interpolated = new Map<string, KeyPath>();
   readonly failures = new Map<Node, Unresolvable>();
@@ -66,18 +25,20 @@ class Resolver {
   private readonly settling: Place[] = [];
   private readonly expanded = new Map<Place, Node>();
   private readonly expanding = new Set<Place>();
+  private nestedReads = 0;
+  private values = 0;
   private splicedCharacters = 0;
 
   constructor(private readonly root: Place) {}
 
   /** The whole value at `place`, with a null from `failures` wherever there is none. */
-  expand(place: Place): Node {
+  expand(place: Place, reader: Place = place): Node {
     try {
       const target = this.settle(place);
       if (target.node.type === "scalar") return target.node;
       if (this.expanding.has(target)) {
         const holder = target.path.join(".");
-        throw new Unresolvable(place, `this interpolation makes ${holder} contain itself. Write out the value.`);
+        throw new Unresolvable(reader, `this interpolation makes ${holder} contain itself. Write out the value.`);
       }
       return this.expanded.get(target) ?? this.expandChildren(target);
     } catch (error) {
@@ -92,6 +53,7 @@ class Resolver {
     this.expanding.add(place);
     checkLimit("levels of nesting", this.expanding.size, place.node.origin);
     const node = mapChildren(place.node, (_, key) => this.expand(childPlace(place, key)!));
+    checkLimit("values", this.values += childrenOf(node).length, node.origin);
     checkSize(node);
     this.expanding.delete(place);
     this.expanded.set(place, node);
@@ -124,7 +86,13 @@ class Resolver {
   }
 
   private settlePending(node: PendingNode, place: Place): Place<DataNode> {
-    let result = "target" in node ? this.settle(this.find(node.target, place)) : this.settleText(node.text, place);
+    let result: Place<DataNode>;
+    try {
+      result = "target" in node ? this.settle(this.find(node.target, place)) : this.settleText(node.text, place);
+    } catch (error) {
+      if (!(error instanceof Unresolvable && node.overwritten)) throw error;
+      result = scalarAt(place, null);
+    }
     for (const patch of node.patches) result = this.settle(placeOf(patch(copyFor(place.path, result)), place.path));
     return result;
   }
@@ -146,7 +114,7 @@ class Resolver {
   private splice(template: Template, place: Place): string {
     return template.map((part) => {
       if (typeof part === "string") return part;
-      const text = this.textOf(this.expand(this.interpolate(part, place)));
+      const text = this.textOf(this.expand(this.interpolate(part, place), place));
       this.splicedCharacters += text.length;
       checkLimit("characters of text", this.splicedCharacters, place.node.origin);
       return text;
@@ -161,16 +129,23 @@ class Resolver {
   }
 
   private interpolate(interpolation: Interpolation, place: Place): Place<DataNode> {
-    if ("path" in interpolation) return this.read(this.splice(interpolation.path, place).trim(), place);
-    const { name, args } = interpolation;
-    if (!Object.hasOwn(FUNCTIONS, name)) {
-      throw new Unresolvable(place, `there is no function "${name}". ${suggest(name, Object.keys(FUNCTIONS))}`);
+    checkLimit("interpolations in a chain", ++this.nestedReads, place.node.origin);
+    try {
+      if ("path" in interpolation) return this.read(this.splice(interpolation.path, place).trim(), place);
+      return this.call(interpolation, place);
+    } finally {
+      this.nestedReads--;
     }
+  }
+
+  private call({ name, args }: Exclude<Interpolation, { path: Template }>, place: Place): Place<DataNode> {
+    const compute = FUNCTIONS.get(name);
+    if (!compute) throw new Unresolvable(place, `there is no function "${name}". ${suggest(name, FUNCTIONS.keys())}`);
     const lazyArgs = args.map(({ text, quoted }) => () => {
       const isBare = !quoted && text.length === 1 && typeof text[0] === "string";
       return isBare ? scalarAt(place, argumentScalar(text[0] as string)) : this.evaluate(text, place);
     });
-    return FUNCTIONS[name](lazyArgs, place);
+    return compute(lazyArgs, place);
   }
 
   private read(written: string, place: Place): Place<DataNode> {
@@ -187,44 +162,22 @@ class Resolver {
     const path = keys.map((key) => {
       const holder = this.settle(place);
       const child = childPlace(holder, key);
-      if (!child) throw new Unresolvable(reader, `\${${written}} leads nowhere: ${whyAbsent(holder, key)}`);
+      if (!child) throw new Unresolvable(reader, `\${${written}} leads nowhere: ${this.whyAbsent(holder, key)}`);
       place = child;
       return child.path[child.path.length - 1];
     });
     if (written !== undefined) this.interpolated.set(JSON.stringify(path), path);
     return place;
   }
+
+  private whyAbsent({ node, path }: Place, key: string | number): string {
+    const holder = path.join(".") || "the top level";
+    if (node.type === "list") return `${holder} is a list of ${node.items.length}, counted from 0.`;
+    if (node.type !== "map") return `${holder} is ${JSON.stringify(toPlain(node))}, not a map or a list.`;
+    const absent = `${holder} has no key "${key}".`;
+    return this.failures.size < MOST_SUGGESTIONS ? `${absent} ${suggest(String(key), node.entries.keys())}` : absent;
+  }
 }
-
-const FUNCTIONS: Readonly<Record<string, (args: (() => Place<DataNode>)[], place: Place) => Place<DataNode>>> = {
-  "oc.env"([nameArgument, fallback, ...surplus], place) {
-    const name = toPlain(nameArgument().node);
-    if (typeof name !== "string" || name === "" || surplus.length > 0) {
-      throw new Unresolvable(place, "write ${oc.env:NAME} or ${oc.env:NAME,default}; quote a default with commas.");
-    }
-    const value = process.env[name];
-    if (typeof value === "string") return scalarAt(place, value);
-    if (!fallback) {
-      throw new Unresolvable(place, `the environment has no ${name}. Set it, or write \${oc.env:${name},default}.`);
-    }
-    // Like the variable, its default is text.
-    const result = fallback();
-    const { node } = result;
-    return node.type === "scalar" && node.value !== null ? scalarAt(place, String(node.value)) : result;
-  },
-
-  seed(args, place) {
-    const [source, seed] = args.map((argument) => argument());
-    const map = copyFor(place.path, source);
-    if (args.length !== 2 || map.type !== "map" || !Number.isInteger(toPlain(seed.node))) {
-      throw new Unresolvable(place, "seed takes a map and a whole number, as in ${seed:${pipeline},7}.");
-    }
-    if (map.entries.has("seed")) {
-      throw new Unresolvable(place, `\${seed:…} adds a seed, but ${source.path.join(".")} has one. Remove either.`);
-    }
-    return placeOf(mapNode([...map.entries, ["seed", seed.node]], map.origin), place.path);
-  },
-};
 
 /** Resolves every interpolation below `tree`. Throws only for a config that grows past a limit. */
 export function resolveTree(tree: Node): Resolved {

@@ -17,6 +17,8 @@ export type Patch = (node: DataNode) => Node;
 /** A value known only once the config is complete: text with `${…}` or `???`, or whatever stands at another path. */
 export type PendingNode =
   & { readonly type: "pending"; readonly origin: Origin; readonly patches: readonly Patch[] }
+  /** A map was merged over it, which stands alone if this has no value. */
+  & { readonly overwritten?: true }
   & ({ readonly text: string } | { readonly target: KeyPath });
 
 /** One value of a config. */
@@ -54,7 +56,7 @@ export function isNull(node: Node): boolean {
 }
 
 /** `node`, with `patch` to be applied once its value is known. */
-export function patchLater(node: PendingNode, patch: Patch): Node {
+export function patchLater(node: PendingNode, patch: Patch): PendingNode {
   return { ...node, patches: [...node.patches, patch] };
 }
 
@@ -93,7 +95,7 @@ export function merge(earlier: Node | undefined, later: Node): Node {
   if (earlier === undefined) return later;
   if (isMissing(later)) return earlier;
   if (later.type !== "map" || isMissing(earlier)) return later;
-  if (earlier.type === "pending") return patchLater(earlier, (known) => merge(known, later));
+  if (earlier.type === "pending") return { ...patchLater(earlier, (known) => merge(known, later)), overwritten: true };
   if (earlier.type !== "map" || earlier.entries.size === 0) return later;
   const entries = new Map(earlier.entries);
   for (const [key, child] of later.entries) entries.set(key, merge(entries.get(key), child));

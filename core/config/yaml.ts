@@ -4,7 +4,7 @@ import { Composer, type Document, isAlias, isMap, isScalar, Lexer, LineCounter, 
 import type { CST, Scalar as YamlScalar, YAMLError, YAMLMap } from "yaml";
 import { ConfigError, type KeyPath, type Origin, type Problem } from "../errors.ts";
 import { suggest } from "../suggest.ts";
-import { checkLimit, checkSize } from "./limits.ts";
+import { checkLimit, checkSize, MOST_SUGGESTIONS } from "./limits.ts";
 import { fileScalar } from "./scalars.ts";
 import { isNull, mapNode, type Node, RESERVED_KEY, type Scalar, writtenNode } from "./tree.ts";
 
@@ -20,6 +20,8 @@ const SCALAR_TAGS: Readonly<Record<string, (value: Scalar) => boolean>> = {
 interface Reading {
   readonly problems: Problem[];
   readonly anchors: Map<string, Node>;
+  /** Entries that `<<` has copied. */
+  merged: number;
   originAt(offset: number): Origin;
 }
 
@@ -36,7 +38,7 @@ export function parseYaml(text: string, source: string): Node {
     const message = "a second YAML document starts here. A config file holds one: remove the --- or split the file.";
     throw new ConfigError([{ origin: originAt(second.range[0]), message }]);
   }
-  const reading: Reading = { problems: [], anchors: new Map(), originAt };
+  const reading: Reading = { problems: [], anchors: new Map(), merged: 0, originAt };
   const node = convert(first?.contents ?? null, [], originAt(first?.contents?.range[0] ?? 0), reading);
   if (reading.problems.length > 0) throw new ConfigError(reading.problems);
   return node;
@@ -96,8 +98,8 @@ function convert(written: ParsedNode | null, path: KeyPath, origin: Origin, read
   if (written === null) return writtenNode(null, origin);
   if (isAlias(written)) {
     const { source: name } = written;
-    return reading.anchors.get(name) ??
-      fail(`no anchor &${name} is complete before this alias. ${suggest(name, reading.anchors.keys())}`);
+    const hint = () => reading.problems.length < MOST_SUGGESTIONS ? suggest(name, reading.anchors.keys()) : "";
+    return reading.anchors.get(name) ?? fail(`no anchor &${name} is complete before this alias. ${hint()}`);
   }
   const tag = written.tag?.replace(STANDARD_TAG, "!!");
   const tags = isScalar(written) ? ["!!str", ...Object.keys(SCALAR_TAGS)] : COLLECTION_TAGS;
@@ -138,8 +140,12 @@ function convertMap(written: YAMLMap.Parsed, path: KeyPath, mapOrigin: Origin, r
     const node = convert(value, [...path, name], origin, reading);
     if (name === "<<" && key.type === "PLAIN") {
       for (const base of node.type === "list" ? node.items : [node]) {
-        if (base.type === "map") base.entries.forEach((child, key) => entries.has(key) || entries.set(key, child));
-        else if (!isNull(base)) report("only maps can be merged, as in <<: *anchor or <<: [*first, *second].");
+        if (base.type === "map") {
+          checkLimit("values", reading.merged += base.entries.size, origin);
+          for (const [inherited, child] of base.entries) entries.set(inherited, entries.get(inherited) ?? child);
+        } else if (!isNull(base)) {
+          report("only maps can be merged, as in <<: *anchor or <<: [*first, *second].");
+        }
       }
     } else if (name === "__proto__") {
       report(RESERVED_KEY);
