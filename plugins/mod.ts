@@ -8,6 +8,7 @@ const builtins: Builtins = {
   url: import.meta.url,
   plugins: {
     // One line for each plugin, in alphabetical order.
+    models: () => import("./models/mod.ts"),
     noether: () => import("./noether/mod.ts"),
     torch: () => import("./noether/mod.ts"),
     tutorial: () => import("./noether/mod.ts"),

@@ -6,6 +6,13 @@ import { alias, definePlugin, type Plugin } from "../../core/mod.ts";
 
 const plugin: Plugin = definePlugin({
   name: "noether",
+  models: {
+    "tutorial.model.ABUPT": alias("models.ABUPT"),
+    "tutorial.model.CompositeTransformer": alias("models.CompositeTransformer"),
+    "tutorial.model.Transformer": alias("models.Transformer"),
+    "tutorial.model.Transolver": alias("models.Transolver"),
+    "tutorial.model.UPT": alias("models.UPT"),
+  },
   optimizers: {
     "torch.optim.AdamW": alias("optimizers.AdamW"),
   },
