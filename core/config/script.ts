@@ -1,6 +1,7 @@
 // Configs that come as JavaScript values: an object, or the default export of a TypeScript file.
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { stripVTControlCharacters } from "node:util";
 import { ConfigError, type KeyPath, messageOf, type Origin, type Problem } from "../errors.ts";
 import { checkLimit } from "./limits.ts";
 import { keyPositions } from "./script_positions.ts";
@@ -66,7 +67,7 @@ export async function importScript(path: string): Promise<Node> {
     config = await (await import(url)).default;
   } catch (cause) {
     const reasons = cause instanceof AggregateError ? cause.errors : [cause];
-    const message = `cannot import this config: ${reasons.map(messageOf).join("; ")}`;
+    const message = `cannot import this config: ${stripVTControlCharacters(reasons.map(messageOf).join("; "))}`;
     throw Object.assign(new ConfigError([{ origin: { source }, message }]), { cause });
   }
   if (config === undefined) {

@@ -1,7 +1,7 @@
 // The only module that imports the `yaml` package. The package gives structure and positions; what scalars, tags and
 // aliases mean is decided here.
-import { Composer, type Document, isAlias, isMap, isScalar, Lexer, LineCounter, type ParsedNode, Parser } from "yaml";
-import type { CST, Scalar as YamlScalar, YAMLError, YAMLMap } from "yaml";
+import { Composer, isAlias, isMap, isScalar, Lexer, LineCounter, Parser, visit } from "yaml";
+import type { CST, Document, ParsedNode, Scalar as YamlScalar, YAMLError, YAMLMap } from "yaml";
 import { ConfigError, type KeyPath, type Origin, type Problem } from "../errors.ts";
 import { suggest } from "../suggest.ts";
 import { checkLimit, checkSize, MOST_SUGGESTIONS } from "./limits.ts";
@@ -16,6 +16,10 @@ const SCALAR_TAGS: Readonly<Record<string, (value: Scalar) => boolean>> = {
   "!!bool": (value) => typeof value === "boolean",
   "!!null": (value) => value === null,
 };
+
+// Text pasted from a web page brings these along. YAML takes them for letters, which shifts a key to another level.
+const STRAY_SPACE = /^[\s\u200b]|[\s\u200b]$|:\u00a0/;
+const STRAY_SPACE_MEND = "there is a no-break or invisible space here. Type ordinary spaces, or quote the text.";
 
 interface Reading {
   readonly problems: Problem[];
@@ -58,30 +62,61 @@ function parseDocuments(text: string, originAt: Reading["originAt"]): Document.P
   if (errors.length === 0) return strict;
   const lenient = parse(true);
   if (lenient.every((document) => document.errors.length === 0)) return lenient;
+  const fence = text.search(/^```/m);
+  if (fence >= 0) {
+    const message = "``` belongs to Markdown, not to YAML. Remove it above and below the config.";
+    throw new ConfigError([{ origin: originAt(fence), message }]);
+  }
   const lines = text.split("\n");
+  const unclosed = openingQuotes(strict);
   const firstOfLine = new Map<number, Problem>();
   for (const error of errors.sort((a, b) => a.pos[0] - b.pos[0])) {
-    const origin = originAt(error.pos[0]);
+    const origin = originAt(unclosed.get(error.pos[0]) ?? error.pos[0]);
     const line = origin.line ?? 1;
     if (!firstOfLine.has(line)) firstOfLine.set(line, { origin, message: explain(error, lines[line - 1]) });
   }
   throw new ConfigError([...firstOfLine.values()]);
 }
 
+/** Where each text that lacks its closing quote starts, by where it ends; the package reports only the end. */
+function openingQuotes(documents: readonly Document.Parsed[]): Map<number, number> {
+  const starts = new Map<number, number>();
+  for (const document of documents) {
+    const ends = new Set(
+      document.errors.filter(({ message }) => /closing .quote/.test(message)).map(({ pos }) => pos[0]),
+    );
+    visit(document, {
+      Scalar(_, { range }) {
+        if (range && ends.has(range[1])) starts.set(range[1], range[0]);
+      },
+    });
+  }
+  return starts;
+}
+
 /** With `freeIndent`, lines within `[…]` and `{…}` may be indented at will, as Python's YAML readers allow. */
 function* tokensOf(text: string, freeIndent: boolean, originAt: Reading["originAt"]): Generator<CST.Token> {
   const [lexer, parser] = [new Lexer(), new Parser()];
+  let [commas, blockEntries] = [0, 0];
   for (const lexeme of lexer.lex(text)) {
     if (freeIndent && lexer["flowLevel"] > 0) lexer["indentNext"] = 0;
-    yield* parser.next(lexeme);
+    for (const token of parser.next(lexeme)) {
+      yield token;
+      // The document has ended early, and each later token would be another error.
+      if (token.type === "error") return;
+    }
+    const origin = originAt(parser.offset);
+    if (lexeme === ",") checkLimit("values", ++commas, origin);
+    if (lexeme === "-" || lexeme === ":") checkLimit("values", ++blockEntries, origin);
     // The composer recurses, so depth is checked first. The stack also holds the document and a scalar.
-    checkLimit("levels of nesting", parser.stack.length - 2, originAt(parser.offset));
+    checkLimit("levels of nesting", parser.stack.length - 2, origin);
   }
   yield* parser.end();
 }
 
 function explain({ code, message }: YAMLError, line: string): string {
   if (code === "TAB_AS_INDENT") return "this line is indented with a tab. YAML takes only spaces.";
+  if (/[\u00a0\u200b]/.test(line)) return STRAY_SPACE_MEND;
   if (code === "BAD_DQ_ESCAPE") return `${message}. Put text with backslashes, such as a path, in 'single quotes'.`;
   if (/[[{].*\$\{/.test(line)) return `${message}. Within [ ] or { }, an interpolation needs quotes: ["\${a.b}"].`;
   if (code === "BLOCK_AS_IMPLICIT_KEY" || code === "MULTILINE_IMPLICIT_KEY") {
@@ -106,6 +141,8 @@ function convert(written: ParsedNode | null, path: KeyPath, origin: Origin, read
   let node: Node;
   if (tag !== undefined && !tags.includes(tag)) {
     node = fail(`the tag ${tag} is not supported here: a config is plain data. Remove the tag or quote the text.`);
+  } else if (isScalar(written) && hasStraySpace(written)) {
+    node = fail(STRAY_SPACE_MEND);
   } else if (isScalar(written)) {
     const value = scalarValue(written, tag);
     const fits = tag === undefined || tag === "!!str" || SCALAR_TAGS[tag](value);
@@ -120,6 +157,10 @@ function convert(written: ParsedNode | null, path: KeyPath, origin: Origin, read
   checkSize(node);
   if (written.anchor) reading.anchors.set(written.anchor, node);
   return node;
+}
+
+function hasStraySpace({ source, type }: YamlScalar.Parsed): boolean {
+  return type === "PLAIN" && STRAY_SPACE.test(source);
 }
 
 function scalarValue({ source, type }: YamlScalar.Parsed, tag: string | undefined): Scalar {
@@ -151,8 +192,8 @@ function convertMap(written: YAMLMap.Parsed, path: KeyPath, mapOrigin: Origin, r
       report(RESERVED_KEY);
     } else if (ownKeys.has(name)) {
       report(`this key is already on line ${ownKeys.get(name)?.line}. Remove one of the two.`);
-    } else if (key.type === "PLAIN" && /^[\s\u200b]|[\s\u200b]$/.test(name)) {
-      report("there is a no-break or invisible space beside this key. Type ordinary spaces in its place.");
+    } else if (hasStraySpace(key)) {
+      report(STRAY_SPACE_MEND);
     } else {
       ownKeys.set(name, origin);
       entries.set(name, node);

@@ -50,7 +50,11 @@ test.each([
 test.each([
   ["a:\n\tb: 1", "main.yaml:2:1: this line is indented with a tab"],
   ["a:\n\u00a0\u00a0b: 1", "no-break or invisible space"],
-  ["a:\n  b: 1\n  c:\u00a02", "main.yaml:3:3: "],
+  ["a:\n  b: 1\n  c:\u00a02", "main.yaml:3:3: there is a no-break"],
+  ["a:\n  - b:\u00a02", "main.yaml:2:5: a.0: there is a no-break"],
+  ['a: 1\nb: "x\nc: 3\nd: 4\n', 'main.yaml:2:4: Missing closing "quote'],
+  ["```yaml\n# run\na: 1\n```\n", "belongs to Markdown"],
+  ["]\n]\n]", "main.yaml:1:1: "],
   ["a: 1\n---\nb: 2", "main.yaml:2:1: a second YAML document"],
   ["a:\n  b: 1\n  b: 2", "main.yaml:3:3: a.b: this key is already on line 2"],
   ["a: 1\n  b: 2", "Check the indentation"],
