@@ -8,8 +8,12 @@ const builtins: Builtins = {
   url: import.meta.url,
   plugins: {
     // One line for each plugin, in alphabetical order.
+    aero: () => import("./aero/mod.ts"),
+    datasets: () => import("./datasets/mod.ts"),
     models: () => import("./models/mod.ts"),
     noether: () => import("./noether/mod.ts"),
+    normalizers: () => import("./normalizers/mod.ts"),
+    samplers: () => import("./samplers/mod.ts"),
     torch: () => import("./noether/mod.ts"),
     tutorial: () => import("./noether/mod.ts"),
   },

@@ -13,6 +13,14 @@ const plugin: Plugin = definePlugin({
     "tutorial.model.Transolver": alias("models.Transolver"),
     "tutorial.model.UPT": alias("models.UPT"),
   },
+  normalizers: {
+    "data.preprocessors.normalizers.MeanStdNormalization": alias("normalizers.MeanStd"),
+    "data.preprocessors.normalizers.PositionNormalizer": alias("normalizers.Position"),
+    "data.preprocessors.normalizers.ShiftAndScaleNormalizer": alias("normalizers.ShiftAndScale"),
+  },
+  pipelines: {
+    "tutorial.pipeline.AeroMultistagePipeline": alias("aero.Pipeline"),
+  },
   optimizers: {
     "torch.optim.AdamW": alias("optimizers.AdamW"),
   },

@@ -1,0 +1,31 @@
+/**
+ * The order in which samples are read, as pure functions of the epoch and the position.
+ * @module
+ */
+import { definePlugin, type Plugin } from "../../core/mod.ts";
+import { random, repeatedAugmentation, sequential, sharded } from "./orders.ts";
+import { weighted } from "./weighted.ts";
+
+export {
+  type BatchRequest,
+  type Evaluation,
+  interleave,
+  type InterleavedRequest,
+  type InterleaveOptions,
+} from "./interleave.ts";
+export { randomSampler, sequentialSampler, shard } from "./orders.ts";
+export { type Plan, type PlanOptions, planTraining } from "./plan.ts";
+export { shuffledOrder } from "./shuffle.ts";
+
+const plugin: Plugin = definePlugin({
+  name: "samplers",
+  samplers: {
+    Random: random,
+    RepeatedAugmentation: repeatedAugmentation,
+    Sequential: sequential,
+    Sharded: sharded,
+    Weighted: weighted,
+  },
+});
+
+export default plugin;
