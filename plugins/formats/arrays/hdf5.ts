@@ -16,9 +16,15 @@ const LAST_BUILT_IN_FILTER = 6;
 const SLAB_BYTES = 2 ** 25;
 /** Parts that were never written take no room in a file, so this much is allowed whatever its size. */
 const UNWRITTEN_BYTES = 2 ** 28;
+/** Each error leaks some of the library's stack, and after about 2,000 it fails on sound files too. */
+const MOST_FAILURES = 1000;
+let failures = 0;
 
 /** The datasets of an HDF5 file, by their paths without the leading slash. */
 export async function openArrays(source: Source): Promise<ArrayFile> {
+  if (failures >= MOST_FAILURES) {
+    fail(source, `not read, since ${failures} HDF5 files before it were damaged. Remove those and start again.`);
+  }
   const h5 = await ready;
   h5.activate_throwing_error_handler();
   const attempt = <T>(what: string, action: () => T): T => {
@@ -26,6 +32,7 @@ export async function openArrays(source: Source): Promise<ArrayFile> {
       return action();
     } catch (error) {
       if (error instanceof EddyError) throw error;
+      failures++;
       // The library lists its whole call stack; the innermost entry has the cause.
       const cause = [...messageOf(error).matchAll(/#\d+: .*?\(\): (.*)/g)].at(-1)?.[1] ?? messageOf(error);
       fail(source, `cut off or damaged: cannot read ${what} (${cause})`);
@@ -58,7 +65,7 @@ function readDataset(h5: Library, source: Source, file: bigint, name: string): S
   if (shape === null || metadata.type === h5.H5T_class_t.H5T_STRING.value) return undefined;
   const dtype = dtypeOf(h5, metadata);
   if (!dtype) {
-    const [kind] = Object.entries(h5.H5T_class_t).find(([, { value }]) => value === metadata.type) ?? ["unknown"];
+    const [kind] = Object.entries(h5.H5T_class_t).find(([, entry]) => entry?.value === metadata.type) ?? ["unknown"];
     fail(source, `the type of ${quote(name)} (${kind}, ${metadata.size} bytes) is not supported`);
   }
   const filters = h5.get_dataset_filters(file, name);

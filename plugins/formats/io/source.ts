@@ -53,12 +53,20 @@ export async function withSource<T>(path: string, read: (source: Source) => T | 
     if (source.size === 0) fail(source, "the file is empty");
     return await read(source);
   } catch (error) {
+    if (error instanceof EddyError && isLfsPointer(source)) {
+      fail(source, "this is a Git LFS pointer, not the data. Run `git lfs pull`.");
+    }
     // How both engines refuse a typed array.
     if (!(error instanceof RangeError && /allocation failed|out of memory/i.test(error.message))) throw error;
     throw new EddyError(`${path}: its arrays do not fit into this machine's memory`, { cause: error });
   } finally {
     source.close();
   }
+}
+
+function isLfsPointer(source: Source): boolean {
+  if (source.size > 1024) return false;
+  return /^version \S+git-lfs/.test(String.fromCharCode(...readRange(source, 0, source.size, "the file")));
 }
 
 /** Bytes in memory as a source. */

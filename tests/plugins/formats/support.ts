@@ -1,7 +1,10 @@
 import { expect } from "bun:test";
-import { join } from "node:path";
+import { Buffer } from "node:buffer";
+import { readFileSync } from "node:fs";
+import { extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { EddyError } from "../../../core/mod.ts";
+import { MESH_EXTENSIONS, readArrays, readMesh } from "../../../plugins/formats/mod.ts";
 import { scratch } from "../../support/scratch.ts";
 
 export const MOD_URL = new URL("../../../plugins/formats/mod.ts", import.meta.url).href;
@@ -45,4 +48,27 @@ export function plainMesh({ points, cells: { offsets, connectivity, types }, poi
     cellData: mapValues(cellData, plain),
     fieldData: mapValues(fieldData, plain),
   };
+}
+
+/** What Python's libraries read from the files that `generate.py` put into a folder. */
+export function referenceValues(folder) {
+  return JSON.parse(readFileSync(join(folder, "expected.json"), "utf8"));
+}
+
+/** Any file's contents in the form of `referenceValues`. */
+export async function readPlain(path) {
+  const isMesh = MESH_EXTENSIONS.includes(extname(path).toLowerCase());
+  return isMesh ? plainMesh(await readMesh(path)) : mapValues(await readArrays(path), plain);
+}
+
+/** The bytes of a fixture. */
+export function fixture(name) {
+  return readFileSync(join(FIXTURES, name));
+}
+
+/** A copy of a fixture in which the first match of some text is replaced. */
+export function edited(name, from, to) {
+  const text = fixture(name).toString("latin1");
+  expect(text).toMatch(from);
+  return file(name, Buffer.from(text.replace(from, to), "latin1"));
 }
