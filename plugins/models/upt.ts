@@ -9,6 +9,7 @@ import {
   type Entry,
   integer,
   type Model,
+  ndarray,
   type Scope,
   ShapeError,
   type Tensors,
@@ -102,7 +103,10 @@ function buildUpt(root: Scope, config: Config): Model {
       if (domains.includes("surface") && !inputs.surface_query_position) {
         checkEvenSamples(inputs, prepared.surface_position_neighbour_idx.shape[0]);
       }
-      return prepared;
+      // Were the queries left out of forward_properties, the model would predict at points that have no targets.
+      const queried = domains.filter((domain) => `${domain}_query_position` in inputs);
+      const marks = queried.map((domain) => [`${domain}_has_queries`, ndarray(Float32Array.of(1))]);
+      return { ...prepared, ...Object.fromEntries(marks) };
     },
     forward(inputs) {
       const { tokens, positions, mask } = encoder.forward(inputs);
@@ -126,7 +130,8 @@ function buildUpt(root: Scope, config: Config): Model {
 
 /** Where to predict, and the name of the features there. Without queries, the targets lie at the input points. */
 function queriesOf(inputs: Tensors, domain: Domain, batch: number, coordinates: number): Points & { features: string } {
-  const atInputs = !(`${domain}_query_position` in inputs) && `${domain}_position` in inputs;
+  const queried = `${domain}_query_position` in inputs || `${domain}_has_queries` in inputs;
+  const atInputs = !queried && `${domain}_position` in inputs;
   const stem = atInputs ? domain : `${domain}_query`;
   const points = atInputs && domain === "surface"
     ? { positions: inputs.surface_position.reshape([batch, -1, coordinates]) }
