@@ -1,8 +1,8 @@
 import { ConfigError, define, EddyError, type Entry, formatShape } from "../../core/mod.ts";
-import type { ArrayData, Batch, NdArray, Random, Sample } from "../../core/mod.ts";
+import type { Batch, NdArray, Random, Sample } from "../../core/mod.ts";
 import type { Widths } from "../geometry/mod.ts";
 import { copyRows, type DetailedPipeline, eachSample, itemOf, processSamples, propertiesFor } from "../pipeline/mod.ts";
-import { rowCount, stack, streamFor } from "../pipeline/mod.ts";
+import { rowCount, stack, streamFor, undoAll } from "../pipeline/mod.ts";
 import { type Domain, type Draw, drawsOf } from "./draws.ts";
 import { maskFor, slotsFor } from "./padding.ts";
 import { pipelineFields, type PipelineOptions } from "./pipeline_fields.ts";
@@ -42,6 +42,7 @@ export const pipeline: Entry<"pipelines"> = define(pipelineFields, async (option
     properties: [...new Set([...properties, ...options.extra_properties])],
     optionalProperties: optionalProperties.filter((name) => !options.extra_properties.includes(name)),
     collate: collateFor({}),
+    denormalize: undoAll(processors),
     adaptTo: (metadata) => ({ collate: collateFor(metadata.point_counts as PointCounts ?? {}) }),
   } satisfies DetailedPipeline;
 });
@@ -106,7 +107,7 @@ function collateDraw({ arrays, count, flat }: Draw, drawn: Drawn): Batch {
   return batch;
 }
 
-function gather(widths: Widths, size: number, { samples, rows, wallDistance }: Drawn): NdArray<ArrayData> {
+function gather(widths: Widths, size: number, { samples, rows, wallDistance }: Drawn): NdArray {
   const channels = Object.values(widths).reduce((sum, width) => sum + width, 0);
   const data = new Float32Array(samples.length * size * channels);
   for (const [at, sample] of samples.entries()) {

@@ -50,14 +50,13 @@ export function createBatcher(dataset: Dataset, seed: number, detailed: Detailed
     const blame = (index: number, error: unknown) =>
       failure(`dataset "${request.dataset}", sample ${index}${describe(dataset, index)}`, error);
     const started = performance.now();
-    const samples = [];
-    for (const [at, index] of indices.entries()) {
-      try {
-        samples.push(await read(index, epoch.fork(first + at, 0)));
-      } catch (error) {
-        throw blame(index, error);
-      }
-    }
+    const samples = await inLanes(
+      indices.length,
+      (at) =>
+        read(indices[at], epoch.fork(first + at, 0)).catch((error) => {
+          throw blame(indices[at], error);
+        }),
+    );
     const loaded = performance.now();
     try {
       const batch = await pipeline.collate(samples, indices.map((_, at) => epoch.fork(first + at, 1)));
@@ -68,6 +67,21 @@ export function createBatcher(dataset: Dataset, seed: number, detailed: Detailed
     }
   }
   return { properties, load };
+}
+
+/** Samples read at once, so that a getter that waits for a decoder or a server does not leave its thread idle. */
+const LANES = 4;
+
+/** The results of `work` for 0 up to `count`. Of several failures, the one with the lowest number is thrown. */
+async function inLanes<Result>(count: number, work: (at: number) => Promise<Result>): Promise<Result[]> {
+  const started: Promise<Result>[] = [];
+  async function lane(): Promise<void> {
+    while (started.length < count) await (started[started.length] = work(started.length));
+  }
+  await Promise.allSettled(Array.from({ length: Math.min(LANES, count) }, lane));
+  const results = [];
+  for (const result of started) results.push(await result);
+  return results;
 }
 
 const MOST_NAMED = 8;

@@ -3,5 +3,7 @@
  * @module
  */
 export type { BatchRequest } from "../samplers/mod.ts";
-export { type Loaded, type Loader, openLoader } from "./loader.ts";
+export { batches, type BatchesOptions } from "./batches.ts";
+export { type Loader, openLoader } from "./loader.ts";
+export type { Loaded } from "./pool.ts";
 export type { Source } from "./source.ts";

@@ -7,7 +7,7 @@ export interface Source {
   readonly length: number;
   /** The configured one, or else shuffled for the training set and sequential for others. */
   readonly sampler: Sampler;
-  /** Values in physical units: undoes the batch processors and then the normalizers, if there are any. */
+  /** Values in physical units: undoes the pipeline's processors and then the normalizers, if there are any. */
   denormalize(property: string, values: NdArray<Float32Array>): NdArray<Float32Array>;
   /** The same inside a graph. */
   denormalizeInGraph(property: string, values: Tensor): Tensor;
@@ -38,7 +38,7 @@ export async function createSource(
       const [name, unprocessed] = unprocess(property, probe);
       if (unprocessed !== probe) {
         throw new EddyError(
-          `dataset "${key}": a batch processor changes ${property}, which a graph cannot undo. Use a normalizer.`,
+          `dataset "${key}": its pipeline normalizes ${property}, which a graph cannot undo. Move that to its normalizers.`,
         );
       }
       return (normalizers.get(name) ?? []).reduceRight((result, { graph }, at) => {

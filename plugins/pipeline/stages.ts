@@ -1,5 +1,5 @@
 // What the stages of a pipeline read, so that a pipeline can tell which properties to load.
-import type { Dataset, Pipeline, Random, Sample, SampleProcessor } from "../../core/mod.ts";
+import type { BatchProcessor, Dataset, Pipeline, Random, Sample, SampleProcessor } from "../../core/mod.ts";
 import { EddyError, messageOf } from "../../core/mod.ts";
 
 /** The entries of a sample that a stage touches. */
@@ -10,7 +10,12 @@ export interface Access {
   readonly optional?: readonly string[];
   /** Those that it makes. */
   readonly writes?: readonly string[];
+  /** Undoes a sample processor for one entry, giving its former name and values. */
+  readonly denormalize?: Undo;
 }
+
+/** Maps an entry back to the name and the values that it had before a stage. */
+export type Undo = NonNullable<BatchProcessor["denormalize"]>;
 
 /** A pipeline that has more to tell the loader. */
 export interface DetailedPipeline extends Pipeline {
@@ -48,6 +53,21 @@ export function propertiesFor(
   }
   const properties = [...required.keys()];
   return { properties, optionalProperties: properties.filter((name) => !required.get(name)) };
+}
+
+/** Undoes sample processors and the batch processors after them, last first, as far as they say how. */
+export function undoAll(processors: readonly SampleProcessor[], batchProcessors: readonly BatchProcessor[] = []): Undo {
+  const stages = [...processors.map(accessOf), ...batchProcessors];
+  return (key, values) =>
+    stages.reduceRight<ReturnType<Undo>>((entry, stage) => stage?.denormalize?.(...entry) ?? entry, [key, values]);
+}
+
+/** Which entry is made from which. */
+export type Pairs = readonly (readonly [source: string, target: string])[];
+
+/** The undoing of a stage that makes entries from others. */
+export function traceBack(pairs: Pairs): Undo {
+  return (key, values) => [pairs.find(([, target]) => target === key)?.[0] ?? key, values];
 }
 
 /** A failure that one sample of a batch caused. The loader turns its `position` into dataset, index and file. */

@@ -13,6 +13,7 @@ export {
   type InterleavedRequest,
   type InterleaveOptions,
 } from "./interleave.ts";
+export { interleavedSampler, type InterleavedSamplerOptions } from "./joined.ts";
 export { randomSampler, sequentialSampler, shard } from "./orders.ts";
 export { type Plan, type PlanOptions, planTraining } from "./plan.ts";
 export { shuffledOrder } from "./shuffle.ts";
