@@ -13,6 +13,7 @@ const builtins: Builtins = {
     models: () => import("./models/mod.ts"),
     noether: () => import("./noether/mod.ts"),
     normalizers: () => import("./normalizers/mod.ts"),
+    onnx: () => import("./onnx/mod.ts"),
     pipeline: () => import("./pipeline/mod.ts"),
     samplers: () => import("./samplers/mod.ts"),
     torch: () => import("./noether/mod.ts"),

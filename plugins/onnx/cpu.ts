@@ -1,0 +1,18 @@
+import { availableParallelism } from "node:os";
+import * as v from "valibot";
+import { define, described, type Entry, integer } from "../../core/mod.ts";
+
+/** The kind `onnx.Cpu`. */
+export const cpu: Entry<"backends"> = define(
+  described(
+    "Computes on the CPU through ONNX Runtime.",
+    v.strictObject({
+      threads: described(
+        "How many threads compute; by default one for each core that the process may use. " +
+          "Results repeat bit for bit only with the same number.",
+        v.optional(integer()),
+      ),
+    }),
+  ),
+  async ({ threads = availableParallelism() }) => (await import("./runtime/backend.ts")).openBackend(threads),
+);

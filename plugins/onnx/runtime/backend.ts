@@ -1,0 +1,76 @@
+import {
+  type Backend,
+  EddyError,
+  formatShape,
+  type Graph,
+  type NdArray,
+  type Program,
+  type Variable,
+} from "../../../core/mod.ts";
+import { lower } from "../lowering/lower.ts";
+import { openRuntime, type Session } from "./session.ts";
+
+/** How many elements of a temporary each thread keeps in its cache. */
+const TILE_SIZE_PER_THREAD = 1 << 18;
+
+/** Opens the CPU backend. */
+export async function openBackend(threads: number): Promise<Backend> {
+  const runtime = await openRuntime(threads);
+  const values = new Map<Variable, Float32Array>();
+  const sessions = new Set<Session>();
+
+  function write(variable: Variable, data: Float32Array): void {
+    if (data.length !== variable.size) {
+      throw new EddyError(`${variable.name}: ${data.length} values do not fill ${formatShape(variable.shape)}`);
+    }
+    if (values.has(variable)) values.get(variable)!.set(data);
+    else values.set(variable, new Float32Array(data));
+  }
+
+  function valueOf(variable: Variable): Float32Array {
+    if (!values.has(variable)) write(variable, variable.initial());
+    return values.get(variable)!;
+  }
+
+  async function compile(graph: Graph): Promise<Program> {
+    const { model, hostInputs, variables } = lower(graph, threads * TILE_SIZE_PER_THREAD);
+    if (model.outputs.length === 0) return { run: () => Promise.resolve({}), release: () => Promise.resolve() };
+    const outputs = Object.entries(graph.outputs).map(([name, { shape }]) => ({ name, shape }));
+    const updated = [...graph.updates?.keys() ?? []];
+    const session = await runtime.load(model);
+    sessions.add(session);
+    return {
+      async run(feeds) {
+        const inputs = new Map<string, NdArray<Float32Array | Int32Array>>();
+        for (const [variable, { name, shape }] of variables) inputs.set(name, { data: valueOf(variable), shape });
+        for (const { values, compute } of hostInputs) {
+          compute(feeds).forEach((array, position) => inputs.set(values[position].name, array));
+        }
+        const results = await session.run(inputs);
+        updated.forEach((variable, position) => {
+          const result = results[outputs.length + position];
+          write(variable, result);
+          // The runtime returns a new buffer on each run. Freed at once, its pages serve the next one.
+          (result.buffer as ArrayBuffer).transfer(0);
+        });
+        return Object.fromEntries(outputs.map(({ name, shape }, i) => [name, { data: results[i], shape }]));
+      },
+      async release() {
+        if (sessions.delete(session)) await session.release();
+      },
+    };
+  }
+
+  return {
+    description: `ONNX Runtime ${runtime.version} on the CPU, ${threads} ${threads === 1 ? "thread" : "threads"}`,
+    settings: { threads },
+    compile,
+    read: (variables) => Promise.resolve(variables.map((variable) => valueOf(variable).slice())),
+    write,
+    async close() {
+      for (const session of sessions) await session.release();
+      sessions.clear();
+      values.clear();
+    },
+  };
+}
