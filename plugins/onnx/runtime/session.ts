@@ -48,7 +48,10 @@ export async function openRuntime(threads: number): Promise<Runtime> {
       return {
         async run(inputs) {
           const feeds: Record<string, InstanceType<typeof Tensor>> = {};
-          for (const [name, { data, shape }] of inputs) feeds[name] = new Tensor(data, shape);
+          for (const [name, { data, shape }] of inputs) {
+            // Deno hands no shared memory to an addon.
+            feeds[name] = new Tensor(data.buffer instanceof ArrayBuffer ? data : data.slice(), shape);
+          }
           const results = await session.run(feeds);
           return model.outputs.map(({ name }) => results[name].data as Float32Array);
         },
