@@ -12,7 +12,7 @@ export interface KindSlot<Name extends RegistryName> {
 export function kindOf<Name extends RegistryName>(registry: Name): v.GenericSchema<KindSlot<Name>, Configured<Name>> {
   // Validation finds this mark and puts the `Configured` in place before valibot looks at the value.
   const present = v.custom<KindSlot<Name>>(
-    (value) => value !== undefined && value !== null,
+    (value) => value !== undefined && value !== null && !Array.isArray(value),
     "expected a map with a kind",
   );
   return v.pipe(present, v.metadata({ kindOf: registry })) as unknown as v.GenericSchema<
