@@ -1,4 +1,4 @@
-import { EddyError, isNdArray, type NdArray, sameShape } from "../../core/mod.ts";
+import { EddyError, formatShape, isNdArray, type NdArray, sameShape, sizeOf } from "../../core/mod.ts";
 
 /**
  * The value of a property as an array. Numbers, booleans and nested lists of them become float32; typed arrays keep
@@ -7,6 +7,9 @@ import { EddyError, isNdArray, type NdArray, sameShape } from "../../core/mod.ts
 export function toArray(value: unknown, name: string): NdArray {
   if (isNdArray(value)) {
     const { data, shape } = value;
+    if (sizeOf(shape) !== data.length) {
+      throw new EddyError(`${name} has ${data.length} values, which do not fit its shape ${formatShape(shape)}`);
+    }
     if (data instanceof Float32Array || data instanceof Int32Array || data instanceof Uint8Array) return value;
     const floats = (data as unknown) instanceof Float64Array;
     return { data: floats ? new Float32Array(data) : Int32Array.from(data, Number), shape };

@@ -1,4 +1,5 @@
 import type { Batch, Dataset, Pipeline, Sampler } from "../../core/mod.ts";
+import { remap } from "../datasets/mod.ts";
 import { interleave, planTraining, sequentialSampler } from "../samplers/mod.ts";
 import { createBatcher } from "./batching.ts";
 
@@ -7,7 +8,7 @@ export interface BatchesOptions {
   readonly batchSize: number;
   /** Sequential by default. */
   readonly sampler?: Sampler;
-  /** By default all properties are stacked. */
+  /** By default all properties are stacked, and `index`. */
   readonly pipeline?: Pipeline;
   /** Leaves out a last batch that is short. False by default. */
   readonly dropLast?: boolean;
@@ -20,7 +21,8 @@ export async function* batches(dataset: Dataset, options: BatchesOptions): Async
   const { batchSize, sampler = sequentialSampler(dataset.length), dropLast = false, seed = 0, epoch = 0 } = options;
   const plan = planTraining({ length: sampler.length, batchSize, dropLast, maxEpochs: epoch + 1 });
   const start = plan.updatesFor("epoch", epoch);
-  const batcher = createBatcher(dataset, seed, options.pipeline);
+  const indexed = remap(dataset, dataset.length, (index) => index);
+  const batcher = createBatcher(indexed, seed, options.pipeline);
   if (sampler.length === 0) return;
   for (const request of interleave({ plan, start, train: { dataset: "train", sampler }, evaluations: [] })) {
     yield (await batcher.load(request)).batch;
