@@ -16,8 +16,10 @@ const builtins: Builtins = {
     onnx: () => import("./onnx/mod.ts"),
     pipeline: () => import("./pipeline/mod.ts"),
     samplers: () => import("./samplers/mod.ts"),
+    storage: () => import("./storage/mod.ts"),
     torch: () => import("./noether/mod.ts"),
     tutorial: () => import("./noether/mod.ts"),
+    webgpu: () => import("./webgpu/mod.ts"),
   },
   defaultKinds: { optimizers: "optimizers.AdamW" },
   accelerators: {
