@@ -2,6 +2,7 @@
 import { Buffer } from "node:buffer";
 import { type DType, isBig, type StoredData } from "../stored_array.ts";
 import { Cursor } from "./cursor.ts";
+import { fromDecimal } from "./decimal.ts";
 import { allocate } from "./elements.ts";
 import { memorySource, quote, readRange, type Source } from "./source.ts";
 
@@ -13,7 +14,6 @@ const DOT = 46;
 const ZERO = 48;
 const LESS_THAN = 60;
 const LOWER_E = 101;
-const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const decoder = new TextDecoder();
 
 /** A cursor at the start of a file that begins with text, past any byte-order mark. UTF-16 is read as UTF-8. */
@@ -95,11 +95,15 @@ export function number(cursor: Cursor, what: string): number {
   const { bytes } = cursor;
   const end = Math.min(cursor.end, cursor.at + LONGEST_WORD);
   let at = first === MINUS || first === PLUS ? cursor.at + 1 : cursor.at;
-  let mantissa = 0, digits = 0, dot = -1;
+  let head = 0, tail = 0, tailDigits = 0, digits = 0, dot = -1;
   for (; at < end; at++) {
     const digit = bytes[at] - ZERO;
     if (digit >= 0 && digit <= 9) {
-      mantissa = mantissa * 10 + digit;
+      if (head < 1e14) head = head * 10 + digit;
+      else {
+        tail = tail * 10 + digit;
+        tailDigits++;
+      }
       digits++;
     } else if (bytes[at] === DOT && dot < 0) dot = digits;
     else break;
@@ -112,11 +116,11 @@ export function number(cursor: Cursor, what: string): number {
     for (; at < end && bytes[at] >= ZERO && bytes[at] <= ZERO + 9; at++) exponent = exponent * 10 + bytes[at] - ZERO;
     power += sign === MINUS ? -exponent : exponent;
   }
-  // One multiplication or division of two exact values rounds correctly; anything else goes through a string.
-  const exact = digits > 0 && mantissa <= Number.MAX_SAFE_INTEGER && Math.abs(power) < POWERS_OF_TEN.length;
-  if (!exact || !(at === cursor.end || endsNumber(bytes[at]))) return spelledNumber(cursor, what);
+  const value = digits > 0 && (at === cursor.end || endsNumber(bytes[at]))
+    ? fromDecimal(head, tail, tailDigits, power)
+    : NaN;
+  if (Number.isNaN(value)) return spelledNumber(cursor, what);
   cursor.at = at;
-  const value = power < 0 ? mantissa / POWERS_OF_TEN[-power] : mantissa * POWERS_OF_TEN[power];
   return first === MINUS ? -value : value;
 }
 

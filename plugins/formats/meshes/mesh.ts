@@ -106,12 +106,17 @@ export function checkCells(file: Pick<Source, "name">, cells: Cells, pointCount:
   for (let i = 0; i < types.length; i++) {
     if (offsets[i + 1] < offsets[i]) fail(file, `expected rising cell offsets, but cell ${i} ends before it begins`);
   }
-  for (let i = 0; i < connectivity.length; i++) {
-    if (connectivity[i] >= 0 && connectivity[i] < pointCount) continue;
-    const cell = offsets.findIndex((offset) => offset > i) - 1;
-    fail(file, `cell ${cell} uses point ${connectivity[i]} (counted from 0), but there are ${pointCount} points`);
+  const stray = firstOutside(connectivity, pointCount);
+  if (stray >= 0) {
+    const cell = offsets.findIndex((offset) => offset > stray) - 1;
+    fail(file, `cell ${cell} uses point ${connectivity[stray]} (counted from 0), but there are ${pointCount} points`);
   }
   return cells;
+}
+
+function firstOutside(indices: Int32Array, length: number): number {
+  for (let i = 0; i < indices.length; i++) if (indices[i] < 0 || indices[i] >= length) return i;
+  return -1;
 }
 
 /** Throws unless the parts of a mesh agree, so that its users can index without checks. */

@@ -18,9 +18,10 @@ export function parseMesh(source: Source): Mesh {
   const cursor = textCursor(source);
   const points = new Growing(Float64Array);
   const runs = ELEMENTS.map((kind) => ({ ...kind, ends: new Growing(Int32Array), indices: new Growing(Int32Array) }));
+  const runOf = new Map(runs.map((run) => [run.keyword, run]));
   for (const { ends } of runs) ends.push(0);
   for (let keyword; (keyword = word(cursor)) !== ""; skipLine(cursor)) {
-    const run = runs.find((run) => run.keyword === keyword);
+    const run = runOf.get(keyword);
     if (keyword === "v") {
       for (let axis = 0; axis < 3; axis++) {
         if (atRecordEnd(cursor)) cursor.fail(`expected 3 coordinates for a vertex, found ${axis}`);

@@ -65,8 +65,10 @@ function joinByPoints({ offsets, connectivity }: Faces, pointCount: number): Pat
   return { patchOf, reversed: new Uint8Array(count), closed };
 }
 
+// Edges without a twin: those of one face, of three or more, and of no length.
 const BORDER = -1;
-const NO_NEIGHBOUR = -2;
+const CROWDED = -2;
+const COLLAPSED = -3;
 
 /** For the edge that ends at each corner, the corner at which it ends in the one other face that has it. */
 function pairEdges({ offsets, connectivity }: Faces, pointCount: number): Int32Array {
@@ -74,7 +76,7 @@ function pairEdges({ offsets, connectivity }: Faces, pointCount: number): Int32A
   const head = new Int32Array(pointCount).fill(-1);
   const next = new Int32Array(connectivity.length);
   const higher = new Int32Array(connectivity.length);
-  const twin = new Int32Array(connectivity.length).fill(NO_NEIGHBOUR);
+  const twin = new Int32Array(connectivity.length).fill(COLLAPSED);
   for (let face = 0; face < offsets.length - 1; face++) {
     const end = offsets[face + 1];
     for (let corner = offsets[face], from = connectivity[end - 1]; corner < end; from = connectivity[corner++]) {
@@ -91,8 +93,8 @@ function pairEdges({ offsets, connectivity }: Faces, pointCount: number): Int32A
       const first = seen[higher[corner]];
       if (first < 0) twin[seen[higher[corner]] = corner] = BORDER;
       else if (twin[first] === BORDER) twin[twin[first] = corner] = first;
-      // Where three or more faces meet, none says how the others are wound.
-      else if (twin[first] >= 0) twin[first] = twin[twin[first]] = NO_NEIGHBOUR;
+      else if (twin[first] >= 0) twin[first] = twin[twin[first]] = twin[corner] = CROWDED;
+      else twin[corner] = CROWDED;
     }
     for (let corner = head[point]; corner >= 0; corner = next[corner]) seen[higher[corner]] = -1;
   }
@@ -117,12 +119,7 @@ function joinByEdges(faces: Faces, pointCount: number): Patches {
       const face = pending[--size];
       for (let corner = offsets[face]; corner < offsets[face + 1]; corner++) {
         const other = twin[corner];
-        if (
-          other < 0 &&
-          connectivity[corner] !== connectivity[corner > offsets[face] ? corner - 1 : offsets[face + 1] - 1]
-        ) {
-          closed[patch] = false;
-        }
+        if (other === BORDER || other === CROWDED) closed[patch] = false;
         if (other < 0 || patchOf[faceOf[other]] >= 0) continue;
         const neighbour = pending[size++] = faceOf[other];
         patchOf[neighbour] = patch;

@@ -1,15 +1,33 @@
 import { expect, test } from "bun:test";
 import { Buffer } from "node:buffer";
+import { spawnSync } from "node:child_process";
 import { join } from "node:path";
+import process from "node:process";
 import { inspectFile } from "../../../plugins/formats/mod.ts";
 import { scratch } from "../../support/scratch.ts";
-import { expectRefusal, file, fixture, FIXTURES, readPlain, referenceValues } from "./support.ts";
+import { expectRefusal, file, fixture, FIXTURES, MOD_URL, readPlain, referenceValues } from "./support.ts";
 
 const expected = referenceValues(FIXTURES);
 const names = Object.keys(expected);
 
 test.each(names)("%s reads as in Python, whatever the case of its name", async (name) => {
   expect(await readPlain(file(name.toUpperCase(), fixture(name)))).toEqual(expected[name]);
+});
+
+test("Deno reads and writes what Bun does", async () => {
+  const folder = scratch();
+  const written = ["a.npz", "a.pt", "a.vtp"].map((name) => join(folder, name));
+  const paths = [...names.map((name) => join(FIXTURES, name)), ...written];
+  const script = `import * as formats from "${MOD_URL}";
+    const [npz, pt, vtp] = Deno.args.slice(-3);
+    const points = { data: Float32Array.of(1, 2, 3), shape: [1, 3] };
+    await Promise.all([formats.writeNpz(npz, { points }), formats.writeTorchTensor(pt, points), formats.writeVtp(vtp, { points })]);
+    console.log(JSON.stringify(await Promise.all(Deno.args.map(formats.inspectFile))));`;
+  const { stdout, stderr } = spawnSync(process.env.EDDY_DENO, ["eval", script, ...paths], { encoding: "utf8" });
+  expect(stderr).toBe("");
+  const summaries = JSON.parse(stdout);
+  expect(summaries).toEqual(await Promise.all(paths.map(inspectFile)));
+  expect(summaries.slice(-3).map(({ arrays }) => arrays[0].first)).toEqual(written.map(() => [1, 2, 3]));
 });
 
 const SAVED_AS = {

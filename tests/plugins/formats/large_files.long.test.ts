@@ -6,7 +6,7 @@ import process from "node:process";
 import { openZip, writeNpz } from "../../../plugins/formats/mod.ts";
 import { python } from "../../support/external.ts";
 import { scratch } from "../../support/scratch.ts";
-import { file, MOD_URL } from "./support.ts";
+import { MOD_URL } from "./support.ts";
 
 const WRITE_GRID = `import json, sys, numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray
@@ -35,26 +35,25 @@ writer.SetFileName(path)
 assert writer.Write()
 print(json.dumps([xyz.sum(), velocity.sum(), int(ids.sum())]))`;
 
-// Linux hands a process's peak memory on to its children, so this test's own process must stay small until here.
 const READ_GRID = `import process from "node:process";
 import { readMesh } from "${MOD_URL}";
 const start = performance.now();
-const { points, cells, cellData } = await readMesh(process.argv[2]);
+const { points, cells, cellData } = await readMesh(process.env.GRID);
 const seconds = (performance.now() - start) / 1000;
 const arrays = [points.data, cellData.U.data, cells.connectivity, cells.offsets, cells.types];
 const peak = process.resourceUsage().maxRSS * 1024;
 const sums = arrays.slice(0, 3).map((data) => data.reduce((sum, value) => sum + value, 0));
 console.log(JSON.stringify({ seconds, peak, sums, held: arrays.reduce((sum, data) => sum + data.byteLength, 0) }));`;
 
-test.each([["raw", 8.4e6], ["base64", 6.4e6], ["zlib", 13e6], ["ascii", 4.5e6]])(
+test.each([["raw", 8.4e6], ["base64", 6.4e6], ["zlib", 13e6], ["ascii", 4.7e6]])(
   "a 1 GB .vtu file (%s) loads in under twice its arrays' size in memory, in Deno and Bun",
   (mode, count) => {
     const path = join(scratch(), "large.vtu");
     const expected = JSON.parse(python(WRITE_GRID, path, mode, String(count)));
     const { size } = statSync(path);
     expect(size).toBeGreaterThan(1e9);
-    for (const [name, ...command] of [["Deno", process.env.EDDY_DENO, "run", "-A"], ["Bun", process.execPath]]) {
-      const run = spawnSync(command[0], [...command.slice(1), file("read.ts", READ_GRID), path], { encoding: "utf8" });
+    for (const [name, runtime, flag] of [["Deno", process.env.EDDY_DENO, "eval"], ["Bun", process.execPath, "-e"]]) {
+      const run = spawnSync(runtime, [flag, READ_GRID], { encoding: "utf8", env: { ...process.env, GRID: path } });
       expect(run.stderr).toBe("");
       const { seconds, peak, held, sums } = JSON.parse(run.stdout);
       const [fileMb, heldMb, peakMb] = [size, held, peak].map((bytes) => Math.round(bytes / 1e6));

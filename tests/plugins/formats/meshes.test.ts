@@ -11,10 +11,15 @@ import { edited, expectRefusal, file, fixture, FIXTURES, plainMesh } from "./sup
 const read = async (name, content) => plainMesh(await readMesh(file(name, content)));
 
 test("numbers in text are rounded as JavaScript rounds them, across the reader's windows", async () => {
-  const spellings = [String, (x) => x.toPrecision(7), (x) => x.toExponential(14).toUpperCase(), (x) => x.toFixed(3)];
-  const value = fc.oneof(fc.double({ noNaN: true }), fc.integer().map((n) => n / 1000));
-  const words = [...fc.sample(fc.tuple(value, fc.nat(3)), { seed: 1, numRuns: 30_000 })].map(([x, i]) => spellings[i](x));
-  words.push("+.5", "5.", "1e5", "-0", "007", "9007199254740993");
+  const spellings = [String, (x) => x.toPrecision(7), (x) => x.toExponential(18).toUpperCase(), (x) => x.toFixed(3)];
+  const value = fc.oneof(
+    fc.double({ noNaN: true, noDefaultInfinity: true }),
+    fc.integer().map((n) => n / 1000),
+    fc.integer().map((n) => Math.sin(n) * 10 ** (n % 50)),
+  );
+  const samples = await fc.sample(fc.tuple(value, fc.nat(3)), { seed: 1, numRuns: 30_000 });
+  const words = samples.map(([x, i]) => spellings[i](x));
+  words.push("+.5", "5.", "1e5", "-0", "007", "9007199254740993", "1e23", "9007199254740993.0001", "0e-40");
   const text = words.map((word, i) => i % 3 ? ` ${word}` : `\nv ${word}`).join("");
   expect(text.length).toBeGreaterThan(2 ** 18);
   expect((await read("a.obj", text)).points.values).toEqual(words.map(Number));
