@@ -6,6 +6,7 @@ import { tmpdir } from "node:os";
 import { join, relative, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
+import { gpuEnv } from "../tests/support/gpu.ts";
 import { bunPath } from "./bun_path.ts";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -29,6 +30,8 @@ if (files.length === 0) {
 
 const scratch = mkdtempSync(join(tmpdir(), "eddy-"));
 const env: Record<string, string | undefined> = { ...process.env, EDDY_DENO: process.execPath, EDDY_SCRATCH: scratch };
+// Drivers read these when a process starts.
+Object.assign(env, gpuEnv());
 if (env.EDDY_ORACLE) env.EDDY_ORACLE = resolve(process.env.INIT_CWD ?? ".", env.EDDY_ORACLE);
 if (suite === "oracle") env.EDDY_ORACLE_FILTER = filters[0] ?? "";
 const timeout = suite === "long" ? 3_600_000 : 300_000;

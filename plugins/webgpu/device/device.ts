@@ -1,0 +1,177 @@
+// A WebGPU device that fails loudly. By itself, WebGPU reports errors on the side and goes on with blank results.
+import { EddyError, messageOf } from "../../../core/mod.ts";
+
+// Dawn under Bun does not define the globals that hold these flags.
+const USAGE = { mapRead: 0x1, copySource: 0x4, copyTarget: 0x8, storage: 0x80 };
+const MAP_READ = 0x1;
+
+/** After this many submits, the host waits for the batch before them. */
+const SUBMITS_PER_FENCE = 4;
+
+/** The first `size` floats of a buffer. */
+export interface Span {
+  readonly buffer: GPUBuffer;
+  readonly size: number;
+}
+
+/** An open device. Once it is lost or closed, or a submit has failed, every call throws. */
+export class Device {
+  readonly #waiting = new Set<(error: Error) => void>();
+  readonly #pipelines = new Map<string, Promise<GPUComputePipeline>>();
+  #failure?: EddyError;
+  #fence: Promise<unknown> = Promise.resolve();
+  #unfenced = 0;
+
+  constructor(readonly raw: GPUDevice) {
+    raw.lost.then(({ message }) =>
+      this.#fail(
+        `the WebGPU device was lost${message ? ` (${message.trim()})` : ""}. The driver may have reset it or run out ` +
+          "of memory. Resume from the last checkpoint, with a smaller batch or with accelerator=cpu.",
+      )
+    );
+  }
+
+  /** Throws if the device can no longer be used. */
+  check(): void {
+    if (this.#failure) throw this.#failure;
+  }
+
+  /** Calls `work` at once, and turns what WebGPU reports about it into an error that names `label`. */
+  async guarded<Result>(label: string, work: () => Result): Promise<Result> {
+    this.check();
+    const filters = ["validation", "internal", "out-of-memory"] as const;
+    for (const filter of filters) this.raw.pushErrorScope(filter);
+    let result: Result, reports: Promise<GPUError | null>[];
+    try {
+      result = work();
+    } finally {
+      reports = filters.map(() => this.raw.popErrorScope().catch(() => null));
+    }
+    const [outOfMemory, ...others] = await this.#settled(Promise.all(reports));
+    if (outOfMemory) {
+      throw new EddyError(
+        `the WebGPU device has no memory left for ${label}. Use a smaller batch, fewer points or accelerator=cpu.`,
+      );
+    }
+    const error = others.find(Boolean);
+    if (error) throw new EddyError(`WebGPU refused ${label}: ${error.message.trim()}`);
+    return result;
+  }
+
+  /** Like `guarded`, for work that nobody waits for: its error is thrown by the next call. */
+  unattended(label: string, work: () => void): void {
+    this.check();
+    this.guarded(label, work).catch((error) => this.#fail(messageOf(error)));
+  }
+
+  /** A buffer for kernels and copies. Call it inside `guarded` or `unattended`. */
+  createBuffer(bytes: number): GPUBuffer {
+    return this.raw.createBuffer({ size: bytes, usage: USAGE.storage | USAGE.copySource | USAGE.copyTarget });
+  }
+
+  /** Copies `data` to the start of a buffer, ahead of the next submit. */
+  upload(buffer: GPUBuffer, data: Float32Array | Int32Array): void {
+    // Not every implementation takes a view of shared memory.
+    const own = data.buffer instanceof ArrayBuffer ? data : data.slice();
+    this.raw.queue.writeBuffer(buffer, 0, own.buffer as ArrayBuffer, own.byteOffset, own.byteLength);
+  }
+
+  /** The pipeline of a shader. Equal sources are compiled once. */
+  pipeline(code: string, label: string): Promise<GPUComputePipeline> {
+    const compile = async () => {
+      const module = await this.guarded(label, () => this.raw.createShaderModule({ code }));
+      const pipeline = this.raw.createComputePipelineAsync({ layout: "auto", compute: { module, entryPoint: "main" } });
+      return this.#settled(pipeline.catch((error) => {
+        throw new EddyError(`WebGPU refused ${label}: ${messageOf(error).trim()}`);
+      }));
+    };
+    if (!this.#pipelines.has(code)) this.#pipelines.set(code, compile());
+    return this.#pipelines.get(code)!;
+  }
+
+  /** Submits what `record` encodes, and returns `spans` as they then are. With none, the device may still be busy. */
+  async submit(label: string, spans: readonly Span[], record: (encoder: GPUCommandEncoder) => void) {
+    const stagings: { buffer: GPUBuffer; spans: readonly Span[] }[] = [];
+    try {
+      await this.guarded(label, () => {
+        const encoder = this.raw.createCommandEncoder();
+        record(encoder);
+        for (const batch of batched(spans, this.raw.limits.maxBufferSize / 4)) {
+          const buffer = this.raw.createBuffer({ size: 4 * total(batch), usage: USAGE.mapRead | USAGE.copyTarget });
+          stagings.push({ buffer, spans: batch });
+          let start = 0;
+          for (const span of batch) {
+            encoder.copyBufferToBuffer(span.buffer, 0, buffer, start, 4 * span.size);
+            start += 4 * span.size;
+          }
+        }
+        this.raw.queue.submit([encoder.finish()]);
+      });
+      if (spans.length === 0) await this.#holdBack();
+      else this.#unfenced = 0;
+      return (await Promise.all(stagings.map(({ buffer, spans }) => this.#download(buffer, spans)))).flat();
+    } finally {
+      for (const { buffer } of stagings) buffer.destroy();
+    }
+  }
+
+  /** Lets the queue run dry and frees the device with all its buffers. */
+  async close(): Promise<void> {
+    if (!this.#failure) await this.#settled(this.raw.queue.onSubmittedWorkDone()).catch(() => {});
+    this.#fail("the WebGPU backend is closed");
+    this.#pipelines.clear();
+    this.raw.destroy();
+  }
+
+  async #download(staging: GPUBuffer, spans: readonly Span[]): Promise<Float32Array[]> {
+    await this.#settled(
+      staging.mapAsync(MAP_READ).catch((error) => {
+        throw this.#failure ?? new EddyError(`the WebGPU device was lost during a read (${messageOf(error)})`);
+      }),
+    );
+    const all = new Float32Array(staging.getMappedRange());
+    let start = 0;
+    const values = spans.map(({ size }) => all.slice(start, start += size));
+    staging.unmap();
+    return values;
+  }
+
+  /** Keeps the host a bounded number of submits ahead, without ever letting the device idle. */
+  async #holdBack(): Promise<void> {
+    if (++this.#unfenced < SUBMITS_PER_FENCE) return;
+    this.#unfenced = 0;
+    await this.#settled(this.#fence);
+    this.#fence = this.raw.queue.onSubmittedWorkDone().catch(() => {});
+  }
+
+  /** Rejects when the device fails, after which WebGPU's own promises may never settle. */
+  #settled<Value>(promise: Promise<Value>): Promise<Value> {
+    return new Promise((resolve, reject) => {
+      if (this.#failure) reject(this.#failure);
+      this.#waiting.add(reject);
+      promise.then(resolve, reject).finally(() => this.#waiting.delete(reject));
+    });
+  }
+
+  #fail(message: string): void {
+    this.#failure ??= new EddyError(message);
+    for (const reject of this.#waiting) reject(this.#failure);
+  }
+}
+
+const total = (spans: readonly Span[]) => spans.reduce((sum, { size }) => sum + size, 0);
+
+/** `spans` in order, cut into lists of at most `most` floats. */
+function batched(spans: readonly Span[], most: number): Span[][] {
+  const batches: Span[][] = [];
+  let room = 0;
+  for (const span of spans) {
+    if (span.size > room) {
+      batches.push([]);
+      room = most;
+    }
+    batches.at(-1)!.push(span);
+    room -= span.size;
+  }
+  return batches;
+}

@@ -1,0 +1,183 @@
+// The loop that attention and its gradients share. An invocation holds a few rows of one side (queries, or keys) in
+// registers and streams the rows of the other side past them: dot products, weights from those, weighted sums.
+import { Index, ravel, unravel } from "../wgsl/index.ts";
+import { type Kernel, LOOP_LIMIT, Shader, times } from "../wgsl/shader.ts";
+import { inside, powerOfTwo, quadOf, type Reader, type Schedule, spreadQuad, within, type Writer } from "./common.ts";
+import { stretchOf } from "./teams.ts";
+
+/** For each of `heads`, `held` rows meet `streamed` rows. All rows are `width` long. */
+export interface SweepShape {
+  readonly heads: number;
+  readonly held: number;
+  readonly streamed: number;
+  readonly width: number;
+}
+
+/** How a sweep is dealt out. */
+export interface SweepTiles {
+  /** The held rows of one invocation. */
+  readonly rows: number;
+  /** How many invocations share a row, each with some of its columns, so that any width fits their registers. */
+  readonly lanes: number;
+  /** How many sets of lanes a workgroup has. */
+  readonly teams: number;
+  /** Whether streamed rows pass through workgroup memory. */
+  readonly staged: boolean;
+  /** The streamed rows between two barriers. */
+  readonly block: number;
+  /** Into how many stretches the streamed rows are cut. Each yields sums of its own. */
+  readonly parts: number;
+}
+
+/** What happens to one held row. */
+export interface HeldRow {
+  /** From the dot products with a streamed row: its weight in each sum, and a factor for what they hold so far. */
+  weigh(streamed: Index, dots: readonly string[]): { weights: readonly string[]; rescale?: string };
+  /** A factor for the finished sums. */
+  factor(): string;
+  /** Called in one lane, once the row is done. */
+  finish?(part: Index): void;
+}
+
+/** A sweep with its operands. */
+export interface Sweep {
+  /** Operand i of the held side is multiplied with operand i of the streamed side. */
+  readonly held: readonly Reader[];
+  readonly streamed: readonly Reader[];
+  /** Which streamed operand each sum is of, and where its `[parts, heads, held, width]` go. */
+  readonly sums: readonly { of: number; write: Writer }[];
+  hold(shader: Shader, head: Index, row: Index): HeldRow;
+}
+
+// The workgroup memory that every adapter has.
+const SHARED_BYTES = 16_384;
+
+/** Tiles that suit the shape. */
+export function sweepTiles({ heads, held, streamed, width }: SweepShape, schedule: Schedule): SweepTiles {
+  const onGpu = schedule === "workgroup";
+  const quads = Math.ceil(width / 4);
+  const lanes = Math.min(64, powerOfTwo(quads / (onGpu ? 4 : 16)));
+  // More rows need fewer loads but take longer to compile, which only a large sweep repays.
+  const large = heads * held * streamed * width >= 2 ** 23;
+  const rows = Math.min(held, !large ? 1 : onGpu ? 2 : 4);
+  const teams = Math.min(powerOfTwo(held / rows), Math.max(1, (onGpu ? 128 : 16) / lanes));
+  const staged = onGpu && quads <= 256;
+  const stagedQuads = staged ? lanes * Math.ceil(quads / lanes) : 0;
+  const bytesPerRow = 2 * (16 * stagedQuads + (lanes > 1 ? 4 * rows * teams * lanes : 0));
+  const block = bytesPerRow === 0 ? 1 : Math.min(32, streamed, Math.floor(SHARED_BYTES / bytesPerRow));
+
+  const loopsPerBlock = bytesPerRow === 0 ? 1 : 5 + 2 * block + Math.ceil(block * stagedQuads / (teams * lanes));
+  const longest = block * Math.floor(0.8 * LOOP_LIMIT / loopsPerBlock);
+  const wanted = Math.ceil((onGpu ? 16_384 : 64) / (heads * Math.ceil(held / rows) * lanes));
+  const parts = Math.max(Math.ceil(streamed / longest), Math.min(wanted, Math.floor(streamed / 256)));
+  return { rows, lanes, teams, staged, block, parts };
+}
+
+/** The kernel of a sweep. */
+export function sweepKernel(shape: SweepShape, tiles: SweepTiles, sweep: Sweep): Kernel {
+  const { heads, held, streamed, width } = shape;
+  const { rows, lanes, teams, staged, block, parts } = tiles;
+  const counts = [parts, heads, Math.ceil(held / rows / teams)];
+  const shader = new Shader(counts.reduce((a, b) => a * b), teams * lanes);
+  const [part, head, place] = unravel(shader.group, counts);
+  const [team, lane] = shader.local.divide(lanes);
+  const ownQuads = times(Math.ceil(width / 4 / lanes), (j) => lane.plus(j * lanes));
+  const quadsPerRow = ownQuads.length * lanes;
+
+  // Columns beyond the width enter dot products, so they have to be zeros.
+  const loadQuad = (read: Reader, length: number, row: Index, quad: Index) =>
+    quadOf(shader, quad.times(4), width, (column) => {
+      return read(shader, ravel([head, within(shader, row, length), column], [heads, length, width]));
+    }, "zeros");
+
+  const mine = times(rows, (i) => {
+    const row = place.times(teams).plus(team).times(rows).plus(i);
+    return {
+      row,
+      operands: sweep.held.map((read) => ownQuads.map((quad) => loadQuad(read, held, row, quad))),
+      sums: sweep.sums.map(() => ownQuads.map(() => shader.variable("vec4f()"))),
+      rule: sweep.hold(shader, head, within(shader, row, held)),
+    };
+  });
+
+  const stages = staged ? sweep.streamed.map(() => shader.shared("vec4f", block * quadsPerRow)) : [];
+  const streamedQuads = (operand: number, first: Index, inBlock: Index) =>
+    ownQuads.map((quad) =>
+      staged
+        ? shader.value(`${stages[operand]}[${inBlock.times(quadsPerRow).plus(quad)}]`)
+        : loadQuad(sweep.streamed[operand], streamed, first.plus(inBlock), quad)
+    );
+  const ownDots = (first: Index, inBlock: Index) =>
+    mine.map(({ operands }) =>
+      operands.map((quads, operand) => {
+        const others = streamedQuads(operand, first, inBlock);
+        const products = quads.map((quad, j) => `${quad} * ${others[j]}`);
+        return shader.value(`dot(${products.join(" + ")}, vec4f(1f))`);
+      })
+    );
+  const accumulate = (first: Index, inBlock: Index, dots: readonly (readonly string[])[]) =>
+    mine.forEach(({ sums, rule }, i) => {
+      const { weights, rescale } = rule.weigh(within(shader, first.plus(inBlock), streamed), dots[i]);
+      sums.forEach((quads, s) => {
+        const others = streamedQuads(sweep.sums[s].of, first, inBlock);
+        quads.forEach((sum, j) => {
+          shader.line(`${sum} = ${sum}${rescale ? ` * ${rescale}` : ""} + ${weights[s]} * ${others[j]};`);
+        });
+      });
+    });
+
+  const stage = (first: Index) => {
+    shader.loop({ from: shader.local, to: block * quadsPerRow, step: shader.groupSize }, (cell) => {
+      const [inBlock, quad] = unravel(cell, [block, quadsPerRow]);
+      sweep.streamed.forEach((read, operand) => {
+        shader.line(`${stages[operand]}[${cell}] = ${loadQuad(read, streamed, first.plus(inBlock), quad)};`);
+      });
+    });
+    shader.barrier();
+  };
+  /** Lanes publish their shares of a block's dot products. The result adds those up for one streamed row. */
+  const exchange = (first: Index) => {
+    const cells = mine.map(() => sweep.held.map(() => shader.shared("f32", block * shader.groupSize)));
+    const cellOf = (inBlock: Index, from: Index) => ravel([inBlock, team, from], [block, teams, lanes]);
+    shader.loop({ to: block }, (inBlock) => {
+      const names = cells.flat();
+      ownDots(first, inBlock).flat().forEach((dot, i) =>
+        shader.line(`${names[i]}[${cellOf(inBlock, lane)}] = ${dot};`)
+      );
+    });
+    shader.barrier();
+    const total = (name: string, inBlock: Index) =>
+      shader.snapshot(times(lanes, (from) => `${name}[${cellOf(inBlock, Index.of(from))}]`).join(" + "));
+    return (inBlock: Index) => cells.map((names) => names.map((name) => total(name, inBlock)));
+  };
+
+  const blocks = Math.ceil(streamed / block);
+  shader.loop(stretchOf(part, Math.ceil(blocks / parts), blocks), (number) => {
+    const first = number.times(block);
+    if (!staged && lanes === 1) return accumulate(first, Index.of(0), ownDots(first, Index.of(0)));
+    if (staged) stage(first);
+    const dotsAt = lanes > 1 ? exchange(first) : (inBlock: Index) => ownDots(first, inBlock);
+    const to = streamed % block === 0 ? block : `min(${block}u, ${streamed}u - (${first}))`;
+    shader.loop({ to, limit: block }, (inBlock) => accumulate(first, inBlock, dotsAt(inBlock)));
+    shader.barrier();
+  });
+
+  for (const { row, sums, rule } of mine) {
+    shader.when(inside(row, held), () => {
+      const start = ravel([part, head, within(shader, row, held)], [parts, heads, held]).times(width);
+      const factor = rule.factor();
+      sums.forEach((quads, s) =>
+        quads.forEach((sum, j) => {
+          const first = ownQuads[j].times(4);
+          shader.when(inside(first, width), () => {
+            spreadQuad(shader, shader.snapshot(`${sum} * ${factor}`), first, width, (column, value) => {
+              sweep.sums[s].write(shader, start.plus(column), value);
+            });
+          });
+        })
+      );
+      if (rule.finish) shader.when(inside(lane, 1), () => rule.finish?.(part));
+    });
+  }
+  return shader.finish();
+}

@@ -1,0 +1,39 @@
+/**
+ * The WebGPU backend: Deno's built-in WebGPU, or Dawn under Bun.
+ * @module
+ */
+import * as v from "valibot";
+import { define, definePlugin, described, EddyError, type Entry, messageOf, type Plugin } from "../../core/mod.ts";
+import { findAdapter } from "./device/adapter.ts";
+
+const gpu: Entry<"backends"> = define(
+  described(
+    "Computes on a GPU through WebGPU, with generated kernels.",
+    v.strictObject({
+      allow_software: described(
+        "Whether an adapter that runs on the CPU will do. It is much slower than `onnx.Cpu`.",
+        v.optional(v.boolean(), true),
+      ),
+      schedule: described(
+        "The family of kernels: `workgroup` suits GPUs, `register` software adapters, and `auto` goes by the adapter.",
+        v.optional(v.picklist(["auto", "workgroup", "register"]), "auto"),
+      ),
+    }),
+  ),
+  async (options, { log }) => {
+    const { adapter, name, software } = await findAdapter(options.allow_software);
+    // A run that falls back to the CPU never loads the compiler.
+    const { LIMITS, openBackend } = await import("./backend.ts");
+    const requiredLimits = Object.fromEntries(LIMITS.map((limit) => [limit, adapter.limits[limit]]));
+    const device = await adapter.requestDevice({ requiredLimits }).catch((error) => {
+      throw new EddyError(`cannot open ${name} (${messageOf(error)}). Update its driver, or use accelerator=cpu.`);
+    });
+    const schedule = options.schedule !== "auto" ? options.schedule : software ? "register" : "workgroup";
+    const backend = await openBackend(device, { adapter: name, software, schedule, limits: device.limits });
+    if (software) log.info(`${name} is a software adapter, not a GPU: accelerator=cpu is faster.`);
+    return backend;
+  },
+);
+
+const plugin: Plugin = definePlugin({ name: "webgpu", backends: { Gpu: gpu } });
+export default plugin;

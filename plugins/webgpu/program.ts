@@ -1,0 +1,82 @@
+// A plan on a device: pipelines and bind groups are made once, and each run is one submit.
+import type { Program, Variable } from "../../core/mod.ts";
+import type { Device } from "./device/device.ts";
+import type { Pool } from "./device/pool.ts";
+import type { Plan } from "./plan/plan.ts";
+import { assignSlots, bytesOf } from "./plan/slots.ts";
+import type { Storage } from "./wgsl/shader.ts";
+
+/** What the programs of one backend share. */
+export interface Resources {
+  readonly device: Device;
+  readonly pool: Pool;
+  /** The workgroups along one dimension of a dispatch. */
+  readonly maxGroups: number;
+  bufferOf(variable: Variable): GPUBuffer;
+}
+
+/** Compiles the kernels of a plan and gives its arrays their buffers. */
+export async function loadProgram(plan: Plan, resources: Resources): Promise<Program> {
+  const { device, pool, maxGroups } = resources;
+  const pipelines = await Promise.all(plan.steps.map(({ source, label }) => device.pipeline(source, label)));
+  const variables = new Map([...plan.variables].map(([storage, variable]) => [storage, resources.bufferOf(variable)]));
+  const slots = assignSlots(plan);
+  await pool.reserve(slots);
+  const constants = new Map<Storage, GPUBuffer>();
+  device.unattended("the constants of a graph", () => {
+    for (const [storage, data] of plan.constants) {
+      constants.set(storage, device.createBuffer(bytesOf(storage.size)));
+      device.upload(constants.get(storage)!, data);
+    }
+  });
+  const bufferOf = (storage: Storage) =>
+    variables.get(storage) ?? constants.get(storage) ?? pool.bufferAt(slots.slotOf.get(storage)!);
+
+  const bind = () =>
+    Promise.all(plan.steps.map(({ storages, label }, step) =>
+      device.guarded(label, () =>
+        device.raw.createBindGroup({
+          layout: pipelines[step].getBindGroupLayout(0),
+          entries: storages.map((storage, binding) => ({
+            binding,
+            resource: { buffer: bufferOf(storage), size: bytesOf(storage.size) },
+          })),
+        }))
+    ));
+  let bound: { generation: number; groups: GPUBindGroup[] } | undefined;
+  let released = false;
+
+  function record(encoder: GPUCommandEncoder, bindGroups: readonly GPUBindGroup[]): void {
+    const pass = encoder.beginComputePass();
+    plan.steps.forEach(({ groups }, step) => {
+      pass.setPipeline(pipelines[step]);
+      pass.setBindGroup(0, bindGroups[step]);
+      const layers = Math.ceil(groups / maxGroups);
+      pass.dispatchWorkgroups(Math.ceil(groups / layers), layers);
+    });
+    pass.end();
+    for (const { from, to } of plan.copies) encoder.copyBufferToBuffer(bufferOf(from), 0, bufferOf(to), 0, 4 * to.size);
+  }
+
+  return {
+    async run(feeds) {
+      if (released) throw new TypeError("a released program cannot run");
+      // Bad feeds throw here, before anything has changed.
+      const uploads = [...plan.uploads].map(([storage, contents]) => ({ storage, data: contents(feeds) }));
+      if (bound?.generation !== pool.generation) bound = { generation: pool.generation, groups: await bind() };
+      const { groups } = bound;
+      const spans = plan.outputs.map(({ storage }) => ({ buffer: bufferOf(storage), size: storage.size }));
+      const values = await device.submit("a run of the graph", spans, (encoder) => {
+        for (const { storage, data } of uploads) device.upload(bufferOf(storage), data);
+        record(encoder, groups);
+      });
+      return Object.fromEntries(plan.outputs.map(({ name, shape }, i) => [name, { data: values[i], shape }]));
+    },
+    async release() {
+      released = true;
+      for (const buffer of constants.values()) buffer.destroy();
+      // On a device that has failed there is nothing left to free, and its error has been thrown elsewhere.
+      await pool.release(slots).catch(() => {});
+    },
+  };
+}
