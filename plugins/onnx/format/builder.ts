@@ -16,7 +16,7 @@ export class Builder {
   readonly #initializers: Initializer[] = [];
   readonly #nodes: OnnxNode[] = [];
   readonly #known = new Map<string, readonly Value[]>();
-  readonly #reshaped = new Map<Value, Value>();
+  readonly #producers = new Map<Value, OnnxNode>();
 
   /** With `outer`, it builds the body of one of that graph's loops. */
   constructor(outer?: Builder) {
@@ -55,7 +55,9 @@ export class Builder {
   call(op: string, inputs: readonly Value[], results: readonly ValueType[], attributes: Attributes): readonly Value[] {
     const add = () => {
       const outputs = results.map((result) => this.#named(result));
-      this.#nodes.push({ op, inputs, outputs, attributes });
+      const node = { op, inputs, outputs, attributes };
+      this.#nodes.push(node);
+      for (const output of outputs) this.#producers.set(output, node);
       return outputs;
     };
     if (bodiesOf(attributes).length > 0) return add();
@@ -77,17 +79,20 @@ export class Builder {
   /** The same elements in another shape. It copies nothing. */
   reshape(x: Value, shape: Shape): Value {
     if (sameShape(x.shape, shape)) return x;
-    const source = this.#reshaped.get(x);
-    if (source) return this.reshape(source, shape);
-    const result = this.op("Reshape", [x, this.integers(shape)], shape);
-    this.#reshaped.set(result, x);
-    return result;
+    const producer = this.producerOf(x);
+    if (producer?.op === "Reshape") return this.reshape(producer.inputs[0], shape);
+    return this.op("Reshape", [x, this.integers(shape)], shape);
+  }
+
+  /** The node of this graph that computes `value`. */
+  producerOf(value: Value): OnnxNode | undefined {
+    return this.#producers.get(value);
   }
 
   /** The graph that computes `wanted`, with all its inputs but only the nodes and constants that it needs. */
   finish(wanted: readonly Value[]): OnnxGraph {
     // Each output has to come from a node of this graph, and from one of its own.
-    const unclaimed = new Set(this.#nodes.flatMap((node) => node.outputs));
+    const unclaimed = new Set(this.#producers.keys());
     const outputs = wanted.map((value) => {
       if (unclaimed.delete(value)) return value;
       const copy = this.#named(value);

@@ -1,14 +1,14 @@
-import type { BinaryFunction, UnaryFunction } from "../../../core/mod.ts";
+import type { BinaryFunction, Op, UnaryFunction } from "../../../core/mod.ts";
 import type { Builder } from "../format/builder.ts";
 import { type ElementType, TYPE_CODES, type Value } from "../format/model.ts";
 
+type ElementwiseName = UnaryFunction | BinaryFunction | "where";
 type Rule = (b: Builder, operands: readonly Value[]) => Value;
 
 const direct = (op: string): Rule => (b, operands) => b.map(op, operands);
 const comparison = (op: string): Rule => (b, operands) => cast(b, b.map(op, operands, {}, "bool"), "float32");
 
-/** Each elementwise function in ONNX operators. */
-export const FUNCTIONS: Readonly<Record<UnaryFunction | BinaryFunction, Rule>> = {
+const RULES: Readonly<Record<ElementwiseName, Rule>> = {
   neg: direct("Neg"),
   abs: direct("Abs"),
   sign: direct("Sign"),
@@ -32,7 +32,18 @@ export const FUNCTIONS: Readonly<Record<UnaryFunction | BinaryFunction, Rule>> =
   minimum: direct("Min"),
   less: comparison("Less"),
   equal: comparison("Equal"),
+  where,
 };
+
+/** The function that an op applies to each element, if it is such an op. */
+export function elementwiseName(op: Op): ElementwiseName | undefined {
+  return op.type === "where" ? op.type : op.type === "unary" || op.type === "binary" ? op.fn : undefined;
+}
+
+/** Applies an op that has an `elementwiseName`. */
+export function elementwise(b: Builder, op: Op, operands: readonly Value[]): Value {
+  return RULES[elementwiseName(op)!](b, operands);
+}
 
 /** `x` converted to another element type. */
 export function cast(b: Builder, x: Value, type: ElementType): Value {

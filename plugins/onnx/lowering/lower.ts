@@ -11,10 +11,13 @@ import {
   type Tensor,
   Variable,
 } from "../../../core/mod.ts";
-import { Builder } from "../format/builder.ts";
+import { Builder, valuesReadBy } from "../format/builder.ts";
 import type { OnnxGraph, Value } from "../format/model.ts";
-import { type Lowering, lowerNode } from "./nodes.ts";
+import { type Lowering, remembered } from "./context.ts";
+import { fused } from "./fusions.ts";
+import { lowerNode } from "./nodes.ts";
 import { sumTables, tableShapes } from "./rows.ts";
+import { lowerUpdates, type Pack } from "./updates.ts";
 
 /** Inputs of a model that the host works out from the feeds of each run. */
 export interface HostInputs {
@@ -24,30 +27,42 @@ export interface HostInputs {
 
 /** A graph as an ONNX model without state: variables go in as inputs, and their new values come out. */
 export interface Lowered {
-  /** Its outputs are those of the graph and then the updates, each in order. */
+  /** Its outputs are those of the graph, in order, and then one for each list in `updated`. */
   readonly model: OnnxGraph;
   readonly hostInputs: readonly HostInputs[];
-  readonly variables: ReadonlyMap<Variable, Value>;
+  /** The inputs that carry variables: one each, unless the graph has updates. */
+  readonly variableInputs: readonly Pack[];
+  readonly updated: readonly (readonly Variable[])[];
 }
 
-/** Translates a graph. It needs no runtime. */
+/** Translates a graph, which needs no runtime. Large temporaries are cut into tiles of about `tileSize` elements. */
 export function lower(graph: Graph, tileSize: number): Lowered {
   const b = new Builder();
-  const values = new Map<Tensor, Value>();
-  const variables = new Map<Variable, Value>();
+  const schedule = scheduleOf(graph);
+  const reads = Map.groupBy([
+    ...schedule.flatMap(({ inputs }) => inputs),
+    ...Object.values(graph.outputs),
+    ...graph.updates?.values() ?? [],
+  ], (node) => node);
+  const [values, indexInputs] = [new Map<Tensor, Value>(), new Map<string, readonly Value[]>()];
   const hostInputs: HostInputs[] = [];
-  const indexInputs = new Map<string, readonly Value[]>();
+  const variableInputs: Pack[] = [];
 
   const fromHost = (type: Tensor["dtype"], shapes: readonly Shape[], compute: HostInputs["compute"]) => {
     const values = shapes.map((shape) => b.input(type, shape));
     hostInputs.push({ values, compute });
     return values;
   };
+  const fromVariables = (variables: readonly Variable[], shape: Shape) => {
+    const value = b.input("float32", shape);
+    variableInputs.push({ variables, value });
+    return value;
+  };
   const newValue = (node: Tensor): Value => {
     const { dtype, shape } = node;
-    if (node instanceof Variable) return variables.set(node, b.input(dtype, shape)).get(node)!;
+    if (node instanceof Variable) return fromVariables([node], shape);
     if (isHostValue(node)) return fromHost(dtype, [shape], (feeds) => [{ data: hostValue(node, feeds), shape }])[0];
-    return lowerNode(lowering, node);
+    return fused(lowering, node) ?? lowerNode(lowering, node);
   };
   const newIndexInputs = (node: Tensor): readonly Value[] => {
     const { shape, size } = node.inputs[1];
@@ -61,20 +76,29 @@ export function lower(graph: Graph, tileSize: number): Lowered {
     b,
     tileSize,
     valueOf: (node) => remembered(values, node, () => newValue(node)),
+    isReadOnce: (node) => reads.get(node)?.length === 1,
     indexInputs(node) {
       const [x, indices] = node.inputs;
       const source = indices.op.type === "reshape" ? indices.inputs[0] : indices;
       const key = `${node.op.type} ${source.id} ${x.shape[0]} ${node.shape[0]}`;
       return remembered(indexInputs, key, () => newIndexInputs(node));
     },
+    packedInput: (variables) => fromVariables(variables, [variables.length, variables[0].size]),
   };
 
-  for (const node of scheduleOf(graph)) if (node.dtype === "float32") lowering.valueOf(node);
-  const results = [...Object.values(graph.outputs), ...graph.updates?.values() ?? []];
-  return { model: b.finish(results.map((node) => lowering.valueOf(node.toFloat()))), hostInputs, variables };
-}
+  // A norm waits for its first reader. With weight and bias folded in, that is the backward pass.
+  for (const node of schedule) if (node.dtype === "float32" && node.op.type !== "standardize") lowering.valueOf(node);
+  const outputs = Object.values(graph.outputs).map((node) => lowering.valueOf(node.toFloat()));
+  const updates = lowerUpdates(lowering, graph.updates ?? new Map());
+  const whole = b.finish([...outputs, ...updates.map(({ value }) => value)]);
 
-function remembered<Key, Result>(known: Map<Key, Result>, key: Key, make: () => Result): Result {
-  if (!known.has(key)) known.set(key, make());
-  return known.get(key)!;
+  // Each input costs time on each run, and most of the optimizer's are now read through packs only.
+  const read = new Set(whole.nodes.flatMap(valuesReadBy));
+  const idle = new Set(variableInputs.map(({ value }) => value).filter((value) => !read.has(value)));
+  return {
+    model: { ...whole, inputs: whole.inputs.filter((value) => !idle.has(value)) },
+    hostInputs,
+    variableInputs: variableInputs.filter(({ value }) => !idle.has(value)),
+    updated: updates.map(({ variables }) => variables),
+  };
 }

@@ -16,9 +16,17 @@ export function permute(b: Builder, x: Value, axes: readonly number[]): Value {
   return keepsOrder ? b.reshape(x, shape) : b.op("Transpose", [x], shape, { perm: axes });
 }
 
-/** `length` positions of one axis, from `start`. */
+/** `length` positions of one axis, from `start`. What lies within one part of a concat is taken from that part. */
 export function slice(b: Builder, x: Value, axis: number, start: number, length: number): Value {
   if (length === x.shape[axis]) return x;
+  const producer = b.producerOf(x);
+  if (producer?.op === "Concat" && producer.attributes.axis === axis) {
+    let offset = start;
+    for (const part of producer.inputs) {
+      if (offset >= 0 && offset + length <= part.shape[axis]) return slice(b, part, axis, offset, length);
+      offset -= part.shape[axis];
+    }
+  }
   const range = [start, start + length, axis].map((value) => b.integers([value]));
   return b.op("Slice", [x, ...range], x.shape.with(axis, length));
 }

@@ -3,23 +3,13 @@ import { attentionOperands, type AttentionOptions, sameShape, type Tensor } from
 import { broadcastShape, type Builder } from "../format/builder.ts";
 import type { Value } from "../format/model.ts";
 import { type Attention, attention, attentionGradients } from "./attention.ts";
-import { cast, FUNCTIONS, where } from "./elementwise.ts";
+import type { Lowering } from "./context.ts";
+import { cast, elementwise } from "./elementwise.ts";
 import { concat, expand, permute, slice } from "./movement.ts";
 import { layerNorm, standardizeGradient } from "./norms.ts";
 import { matmul, sum } from "./products.ts";
 import { counters, draws, word } from "./random.ts";
 import { gather, scatterAdd } from "./rows.ts";
-
-/** What lowering one node needs to know of the others. */
-export interface Lowering {
-  readonly b: Builder;
-  /** About how many elements a temporary may have and stay in the caches. */
-  readonly tileSize: number;
-  /** The value of a node, which is lowered now if it has not been yet. */
-  valueOf(node: Tensor): Value;
-  /** The inputs that carry the checked indices of a `gather` node, or the tables of a `scatterAdd` node. */
-  indexInputs(node: Tensor): readonly Value[];
-}
 
 /** The value of a node that is neither a variable nor a host value. */
 export function lowerNode(lowering: Lowering, node: Tensor): Value {
@@ -31,9 +21,8 @@ export function lowerNode(lowering: Lowering, node: Tensor): Value {
       return b.constant("float32", op.data as Float32Array, shape);
     case "unary":
     case "binary":
-      return FUNCTIONS[op.fn](b, elementwiseOperands(node).map(valueOf));
     case "where":
-      return where(b, elementwiseOperands(node).map(valueOf));
+      return elementwise(b, op, elementwiseOperands(node).map(valueOf));
     case "reduce":
       return op.fn === "sum" ? sum(b, first(), op.axes) : b.op("ReduceMax", [first(), b.integers(op.axes)], shape);
     case "reshape":

@@ -32,24 +32,37 @@ export async function openBackend(threads: number): Promise<Backend> {
     return values.get(variable)!;
   }
 
+  /** Makes a function that gives the current values of `variables`, one after the other. */
+  function gatherer(variables: readonly Variable[]): () => Float32Array {
+    const [first] = variables;
+    if (variables.length === 1) return () => valueOf(first);
+    const packed = new Float32Array(variables.length * first.size);
+    return () => {
+      variables.forEach((variable, position) => packed.set(valueOf(variable), position * first.size));
+      return packed;
+    };
+  }
+
   async function compile(graph: Graph): Promise<Program> {
-    const { model, hostInputs, variables } = lower(graph, threads * TILE_SIZE_PER_THREAD);
+    const { model, hostInputs, variableInputs, updated } = lower(graph, threads * TILE_SIZE_PER_THREAD);
     if (model.outputs.length === 0) return { run: () => Promise.resolve({}), release: () => Promise.resolve() };
     const outputs = Object.entries(graph.outputs).map(([name, { shape }]) => ({ name, shape }));
-    const updated = [...graph.updates?.keys() ?? []];
+    const packs = variableInputs.map(({ variables, value }) => ({ ...value, gather: gatherer(variables) }));
     const session = await runtime.load(model);
     sessions.add(session);
     return {
       async run(feeds) {
         const inputs = new Map<string, NdArray<Float32Array | Int32Array>>();
-        for (const [variable, { name, shape }] of variables) inputs.set(name, { data: valueOf(variable), shape });
+        for (const { name, shape, gather } of packs) inputs.set(name, { data: gather(), shape });
         for (const { values, compute } of hostInputs) {
           compute(feeds).forEach((array, position) => inputs.set(values[position].name, array));
         }
         const results = await session.run(inputs);
-        updated.forEach((variable, position) => {
+        updated.forEach((variables, position) => {
           const result = results[outputs.length + position];
-          write(variable, result);
+          variables.forEach((variable, i) =>
+            write(variable, result.subarray(i * variable.size, (i + 1) * variable.size))
+          );
           // The runtime returns a new buffer on each run. Freed at once, its pages serve the next one.
           (result.buffer as ArrayBuffer).transfer(0);
         });

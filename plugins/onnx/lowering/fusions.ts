@@ -1,0 +1,63 @@
+// Groups of nodes that are computed as one. What they make needless is dropped when the model is finished.
+import type { Tensor } from "../../../core/mod.ts";
+import type { Value } from "../format/model.ts";
+import type { Lowering } from "./context.ts";
+import { elementwise } from "./elementwise.ts";
+import { layerNorm } from "./norms.ts";
+import { matmul } from "./products.ts";
+import { scan } from "./scan.ts";
+
+/** Computes a `binary` node of operands `x` and `y` together with what `x` comes from, if that has the right form. */
+type Fusion = (lowering: Lowering, x: Tensor, y: Tensor) => Value | undefined;
+
+const FUSIONS: Readonly<Record<string, readonly Fusion[]>> = {
+  add: [productWithBias, normWithWeightAndBias],
+  mul: [normWithWeight, geluGradient],
+};
+
+/** The value of `node`, if it ends a group that has a faster form. */
+export function fused(lowering: Lowering, { op, inputs, shape, size }: Tensor): Value | undefined {
+  if (op.type !== "binary") return undefined;
+  for (const fusion of FUSIONS[op.fn] ?? []) {
+    for (const [x, y] of [inputs, inputs.toReversed()]) {
+      const value = x.size === size ? fusion(lowering, x, y) : undefined;
+      if (value) return lowering.b.reshape(value, shape);
+    }
+  }
+}
+
+/** Whether `row` holds one number for each position of the last axis of `x`. */
+function isRowOf(x: Tensor, row: Tensor): boolean {
+  return row.size === x.shape.at(-1) && row.size === row.shape.at(-1);
+}
+
+function productWithBias({ b, valueOf, isReadOnce }: Lowering, x: Tensor, bias: Tensor): Value | undefined {
+  const product = x.op.type === "reshape" ? x.inputs[0] : x;
+  if (product.op.type !== "matmul" || product.rank !== 2 || !isRowOf(x, bias) || !isRowOf(product, bias)) return;
+  if (!isReadOnce(x) || !isReadOnce(product)) return;
+  const [left, right] = product.inputs.map(valueOf);
+  return matmul(b, left, right, { ...product.op, plus: b.reshape(valueOf(bias), [bias.size]) });
+}
+
+function normWithWeight({ b, valueOf }: Lowering, x: Tensor, ...affine: Tensor[]): Value | undefined {
+  if (x.op.type !== "standardize" || !affine.every((row) => isRowOf(x, row))) return;
+  return layerNorm(b, valueOf(x.inputs[0]), x.op.epsilon, affine.map(valueOf)).result;
+}
+
+function normWithWeightAndBias(lowering: Lowering, x: Tensor, bias: Tensor): Value | undefined {
+  if (x.op.type !== "binary" || x.op.fn !== "mul" || !lowering.isReadOnce(x)) return;
+  return normWithWeight(lowering, x.inputs[0], x.inputs[1], bias);
+}
+
+/** It takes ten passes and several temporaries, so a large one is done in blocks that stay in the cache. */
+function geluGradient({ b, valueOf, isReadOnce, tileSize }: Lowering, x: Tensor, g: Tensor): Value | undefined {
+  if (x.op.type !== "unary" || x.op.fn !== "geluSlope" || g.size !== x.size || !isReadOnce(x)) return;
+  const most = Math.floor(tileSize / 8);
+  let block = Math.min(x.size, most);
+  while (x.size % block !== 0) block--;
+  if (block < most / 16) return;
+  const stacked = [x.inputs[0], g].map((node) => b.reshape(valueOf(node), [x.size / block, block]));
+  return scan(b, { carried: [], stacked }, (b, { stacked: [part, gPart] }) => {
+    return { carried: [], stacked: [b.map("Mul", [gPart, elementwise(b, x.op, [part])])] };
+  }).stacked[0];
+}
