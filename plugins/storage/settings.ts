@@ -19,14 +19,19 @@ export interface DatasetPaths {
 /** The name of the paths file in the working folder. */
 export const PATHS_FILE = "eddy.local.yaml";
 
-const schema = v.object({
-  global_dataset_paths: v.nullish(v.record(v.string(), text(), "expected a map from identifier to path"), {}),
+// valibot would take a list for a map.
+const isMap = v.custom<Record<string, unknown>>(
+  (value) => typeof value === "object" && !Array.isArray(value),
+  "expected a map",
+);
+const mapOf = <Value>(value: v.GenericSchema<unknown, Value>) =>
+  v.nullish(v.pipe(isMap, v.record(v.string(), value)), {});
+const fields = {
+  global_dataset_paths: mapOf(text()),
   local_dataset_path: v.nullish(text()),
-  data_source_modes: v.nullish(
-    v.record(v.string(), v.picklist(["global", "local"], "expected global or local"), "expected a map of identifiers"),
-    {},
-  ),
-}, "expected a map");
+  data_source_modes: mapOf(v.picklist(["global", "local"], "expected global or local")),
+};
+const schema = v.pipe(isMap, v.object(fields));
 
 /** The settings of `eddy.local.yaml`, or of the file that `$EDDY_LOCAL` names, with those of `config` over them. */
 export async function readDatasetPaths(config: object = {}): Promise<DatasetPaths> {
@@ -46,7 +51,7 @@ async function readPathsFile(): Promise<DatasetPaths> {
   }
   const content = await readYaml(file) ?? {};
   const paths = parse(content, file, dirname(file));
-  const known = Object.keys(schema.entries);
+  const known = Object.keys(fields);
   const stray = Object.keys(content).find((key) => !known.includes(key));
   if (stray === undefined) return paths;
   throw new ConfigError([{
