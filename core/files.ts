@@ -1,4 +1,4 @@
-import { readFile } from "node:fs/promises";
+import { open, readFile, rename, rm } from "node:fs/promises";
 import { codeOf, EddyError, messageOf } from "./errors.ts";
 
 const REASONS: Readonly<Record<string, string>> = {
@@ -45,4 +45,31 @@ function encodingOf([first, second]: Uint8Array): "utf-8" | "utf-16le" | "utf-16
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return "utf-16be";
   return "utf-8";
+}
+
+/** Writes a file and waits until it is on the disk. */
+export async function writeDurably(path: string, pieces: readonly (Uint8Array | string)[]): Promise<void> {
+  try {
+    const file = await open(path, "w");
+    try {
+      for (const piece of pieces) await file.writeFile(piece);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+  } catch (error) {
+    throw fileError("write", path, error);
+  }
+}
+
+/** Replaces a file so that, whatever happens, it holds either all of its old content or all of the new. */
+export async function replaceFile(path: string, content: string): Promise<void> {
+  const draft = `${path}.draft`;
+  try {
+    await writeDurably(draft, [content]);
+    await rename(draft, path);
+  } catch (error) {
+    await rm(draft, { force: true });
+    throw fileError("write", path, error instanceof EddyError ? error.cause : error);
+  }
 }

@@ -1,3 +1,4 @@
+import type { NdArray, Shape } from "../array.ts";
 import type { ModelVariables, Tensor, Variable } from "../graph/mod.ts";
 import type { Configured } from "../plugin/entry.ts";
 import type { Awaitable, Batch } from "./data.ts";
@@ -41,15 +42,15 @@ export interface ParameterStep {
   readonly decay?: Tensor;
   /** Whether this is the matrix of a layer that neither reads the model's inputs nor writes its outputs. */
   readonly hidden: boolean;
+  /** A tensor that the optimizer keeps for this parameter. It starts as zeros, by default of the parameter's shape. */
+  slot(name: string, shape?: Shape): Tensor;
 }
 
-/** An update rule. Clipping, schedules, parameter groups and the skipping of bad updates are done around it. */
-export interface Optimizer {
-  /** What it keeps for a parameter, by name: the shape of each tensor. All start as zeros. */
-  slots(parameter: Variable): Readonly<Record<string, readonly number[]>>;
-  /** The parameter's next value and the next values of those slots that change. */
-  step(step: ParameterStep, slots: Tensors): { readonly value: Tensor; readonly slots: Tensors };
-}
+/**
+ * An update rule: a parameter's next value, and the next values of the slots that it uses. Clipping, schedules,
+ * parameter groups and the skipping of bad updates are done around it.
+ */
+export type Optimizer = (step: ParameterStep) => { readonly value: Tensor; readonly slots?: Tensors };
 
 /** Changes the learning rate or the weight decay of one parameter. */
 export interface Modifier {
@@ -61,8 +62,21 @@ export interface Modifier {
 /** A value, such as the learning rate, from the number of updates already done. */
 export type Schedule = (update: number) => number;
 
-/** Gives a model other first weights: values by variable name. */
-export type Initializer = (model: BuiltModel) => Awaitable<ReadonlyMap<string, Float32Array>>;
+/** Stored values by name. */
+export type Values = ReadonlyMap<string, NdArray<Float32Array>>;
+
+/** What an initializer found for a model. */
+export interface Initialization {
+  /** New values for some or all of its variables. */
+  readonly weights?: Values;
+  /** The optimizer's slots, each named `PARAMETER.SLOT`. */
+  readonly slots?: Values;
+  /** The folder of a checkpoint from which the whole run goes on, counters and callbacks included. */
+  readonly resumeFrom?: string;
+}
+
+/** Gives a model another start than fresh weights. */
+export type Initializer = (model: BuiltModel) => Awaitable<Initialization>;
 
 /** One named term of a loss, as a sum and a count, so that any split of a batch gives the same mean. */
 export interface LossTerm {

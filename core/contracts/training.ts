@@ -1,4 +1,5 @@
 import type { NdArray } from "../array.ts";
+import type { ConfigMap } from "../config/mod.ts";
 import type { Backend, Tensor, Variable } from "../graph/mod.ts";
 import type { Setup } from "../run/setup.ts";
 import type { Awaitable, Batch } from "./data.ts";
@@ -7,19 +8,25 @@ import type { BuiltModel } from "./model.ts";
 /** Metric values by key, such as `loss/test/total`. */
 export type Metrics = Readonly<Record<string, number>>;
 
-/** A run that is ready to start: its config, its model, an open backend and a folder of its own. */
+/** A run that is ready to start: its config, its model and an open backend. */
 export interface Run {
   readonly setup: Setup;
   readonly id: string;
   readonly folder: string;
   readonly model: BuiltModel;
   readonly backend: Backend;
+  /**
+   * Creates and locks the folder, if that is not done yet, and stores `config` in it. A trainer calls it once all of its parts are built, so that
+   * a wrong config leaves nothing behind.
+   */
+  claimFolder(config?: ConfigMap): Promise<void>;
 }
 
-/** Does the work of a run. */
+/** Does the work of a run. Both methods return the last value of each metric. */
 export interface Trainer {
-  /** Returns the last value of each metric. */
   train(run: Run): Promise<Metrics>;
+  /** Fires the evaluating callbacks once, with the weights of the checkpoint in the folder `checkpoint`. */
+  evaluate(run: Run, checkpoint: string): Promise<Metrics>;
 }
 
 /** How far training has come: whole epochs, updates and samples done. */
@@ -41,7 +48,7 @@ export interface UpdateReport {
   readonly position: Position;
   /** The terms of the loss, and their `total`. */
   readonly losses: Metrics;
-  /** The model's outputs of one element each, which a model may add for tracking. */
+  /** Those outputs of the model that are scalars, which a model may add for tracking. */
   readonly outputs: Metrics;
   /** The values that schedules gave, keyed like `lr/upt/default`. */
   readonly scheduled: Metrics;
@@ -54,30 +61,76 @@ export interface UpdateReport {
 /** Stand-ins for some of a model's variables, such as their moving averages. */
 export type Weights = ReadonlyMap<Variable, Variable>;
 
+/** The loss of one batch in evaluation mode. */
+export interface Measurement {
+  readonly terms: Readonly<Record<string, { readonly sum: number; readonly count: number }>>;
+  /** Those outputs of the model that are scalars. */
+  readonly outputs: Metrics;
+}
+
+/** The metrics of a run, as a callback sees them. */
+export interface MetricLog {
+  /** Those noted so far for the current position. */
+  readonly current: Metrics;
+  /** Notes a metric for the current position. It goes to the trackers, and unless `quiet` to the log. */
+  log(key: string, value: number, options?: { readonly quiet?: boolean }): void;
+  /** Notes a fact about the whole run. */
+  summarize(key: string, value: number): void;
+}
+
+/** What a callback can have saved at the current position. */
+export interface Saves {
+  /**
+   * Has the full state saved once all callbacks have had their turn. It makes way for later ones, except for what
+   * `keep` names: `all`, `model`, or a callback's set of `weights`.
+   */
+  state(keep?: readonly string[]): void;
+  /** Saves the model's weights, or those of some of its parts, as the checkpoint `name`, in place of an earlier one. */
+  weights(name: string, parts?: readonly string[]): Promise<void>;
+  /** Copies what `weights` saved to another name. */
+  copy(from: string, to: string): Promise<void>;
+}
+
 /** The training in progress, as a callback sees it. */
 export interface Training {
   readonly run: Run;
   readonly position: Position;
   /** The position at which the limits end it. */
   readonly end: Position;
-  /** Notes a metric for this position. It goes to the trackers, and unless `quiet` to the log. */
-  logMetric(key: string, value: number, options?: { readonly quiet?: boolean }): void;
-  /** The metrics noted so far for this position. */
-  readonly metrics: Metrics;
+  /** The number of samples in each dataset that is in use. */
+  readonly datasetLengths: Readonly<Record<string, number>>;
+  readonly metrics: MetricLog;
+  readonly save: Saves;
+  /** Ends the run normally, once all callbacks have had their turn. */
+  stop(reason: string): void;
   /** Fetches the reports of the updates so far from the device and hands them to each callback's `observe`. */
   catchUp(): Promise<void>;
-  /** The model's outputs for a batch, in evaluation mode. */
-  predict(batch: Batch, weights?: Weights): Promise<Record<string, NdArray<Float32Array>>>;
-  /** The terms of the loss for a batch in evaluation mode, each as a sum and a count. */
-  measure(batch: Batch, weights?: Weights): Promise<Record<string, { sum: number; count: number }>>;
+  /** The model's outputs for a batch, in evaluation mode. `weights` names a callback's set to use instead. */
+  predict(batch: Batch, weights?: string): Promise<Record<string, NdArray<Float32Array>>>;
+  measure(batch: Batch, weights?: string): Promise<Measurement>;
   /** Values of a dataset's property in physical units. */
   denormalize(dataset: string, property: string, values: NdArray<Float32Array>): NdArray<Float32Array>;
 }
 
+/** What a callback needs, to go on after a resume as if nothing had happened. */
+export interface CallbackState<State = unknown> {
+  /** Tells it from other callbacks of the same kind, unless the config gives an `id`. */
+  readonly key?: string;
+  /** Plain data that JSON can hold. */
+  save(): State;
+  load(state: State): void;
+}
+
 /** Work beside the loop. All members are optional; callbacks take their turns in the order of the config. */
 export interface Callback {
-  /** Key of the dataset whose batches `fire` gets. */
+  /** Key of the dataset whose batches `fire` gets. Only callbacks that have one take part in `eval`. */
   readonly dataset?: string;
+  /** The name of the set of `weights` that it evaluates, if not the model's own. */
+  readonly evaluates?: string;
+  /** Named sets of stand-in weights. They start as copies of the model's and are saved with each full state. */
+  readonly weights?: Readonly<Record<string, Weights>>;
+  readonly state?: CallbackState;
+  /** Before the first update, with the state loaded. */
   start?(): Awaitable<void>;
   /** Adds to the graph of an update. `next` gives the value that a variable of the model is about to take. */
   traceUpdate?(next: (variable: Variable) => Tensor): Iterable<readonly [Variable, Tensor]>;
@@ -85,10 +138,12 @@ export interface Callback {
   afterUpdate?(): Awaitable<void>;
   /** Sees each update once and in order, maybe late, but before any `fire` that follows it. */
   observe?(report: UpdateReport): void;
-  /** At the callback's interval. */
+  /** At the callback's interval; without one, at the end of training. */
   fire?(batches: AsyncIterable<Batch>): Awaitable<void>;
-  /** After the last update. */
+  /** When training has ended, before the last save. */
   finish?(): Awaitable<void>;
+  /** However the run ends. */
+  close?(): Awaitable<void>;
 }
 
 /** Receives the metrics of a run. */

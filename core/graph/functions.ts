@@ -4,7 +4,7 @@ import { Random } from "../random.ts";
 import type { DataType } from "./ops.ts";
 import { axisIn, broadcastShapes } from "./shapes.ts";
 import { floatOperand, type Operand, Tensor } from "./tensor.ts";
-import { nextDraw, ShapeError } from "./tracing.ts";
+import { isTraining, nextDraw, ShapeError } from "./tracing.ts";
 
 /** A tensor that is fed by name on each run. */
 export function input(name: string, shape: Shape, dtype: DataType = "float32"): Tensor {
@@ -44,7 +44,9 @@ export function concat(parts: readonly Tensor[], axis: number): Tensor {
 }
 
 function drawFor(batch: number): { keys: Tensor; salt: number } {
-  const { keys, draw } = nextDraw();
+  const { keys: given, draw } = nextDraw();
+  // In evaluation one key serves all samples, so that a result does not depend on the batch it is in.
+  const keys = given.size === 1 && !isTraining() ? given.expand([batch]) : given;
   if (keys.size !== batch) {
     throw new ShapeError(`random numbers need the batch (${keys.size}) as their first axis, found ${batch}`);
   }

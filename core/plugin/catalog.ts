@@ -1,5 +1,5 @@
 // Finds the entry behind a kind, importing only the plugins that are named.
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ConfigError, messageOf } from "../errors.ts";
@@ -15,7 +15,9 @@ export interface Resolved {
   readonly entry: Entry<RegistryName>;
 }
 
-interface Listing {
+/** A kind as a plugin provides it. */
+export interface ListedKind {
+  readonly kind: string;
   readonly registry: RegistryName;
   readonly entry: Entry<RegistryName> | Alias;
 }
@@ -23,10 +25,10 @@ interface Listing {
 /** The plugins within reach of a run: those that its config lists, then drop-ins, then the built-ins. */
 export class Catalog {
   readonly #listed: { source: string; plugin: Plugin }[] = [];
-  readonly #bySegment = new Map<string, Promise<Map<string, Listing>>>();
+  readonly #bySegment = new Map<string, Promise<Map<string, ListedKind>>>();
 
   /** Drop-ins are looked for in `plugins/` below `workingFolder`. */
-  constructor(readonly builtins: Builtins, readonly workingFolder: string) {}
+  constructor(readonly builtins: Builtins, readonly workingFolder: string | undefined) {}
 
   /** Imports a plugin that a config lists: an absolute path, a URL or a package. */
   async add(source: string): Promise<void> {
@@ -53,32 +55,48 @@ export class Catalog {
     return this.resolve(found.entry.aliasOf, registry, [...via, kind]);
   }
 
-  /** All kinds of a registry. This imports every plugin within reach, and leaves out those that fail to load. */
+  /** All kinds. This imports every plugin within reach. */
+  async list(): Promise<ListedKind[]> {
+    const all = await Promise.all([...this.#segments()].map((segment) => this.#listings(segment)));
+    return all.flatMap((listings) => [...listings.values()]);
+  }
+
+  /** The kinds of a registry, for a hint. A plugin that fails to load is left out. */
   async kindsOf(registry: RegistryName): Promise<string[]> {
     const all = await Promise.allSettled([...this.#segments()].map((segment) => this.#listings(segment)));
-    return all.flatMap((result) => result.status === "fulfilled" ? [...result.value] : [])
-      .filter(([, listing]) => listing.registry === registry).map(([kind]) => kind);
+    return all.flatMap((result) => result.status === "fulfilled" ? [...result.value.values()] : [])
+      .filter((listed) => listed.registry === registry).map(({ kind }) => kind);
   }
 
   #segments(): Set<string> {
-    const folder = join(this.workingFolder, "plugins");
-    const names = existsSync(join(folder, ".")) ? readdirSync(folder).map((name) => name.replace(/\.ts$/, "")) : [];
-    const listed = this.#listed.map(({ plugin }) => plugin.name);
-    return new Set([...listed, ...names.filter((name) => this.#dropIn(name)), ...Object.keys(this.builtins.plugins)]);
+    const folder = this.workingFolder && join(this.workingFolder, "plugins");
+    const files = folder && statSync(folder, { throwIfNoEntry: false })?.isDirectory()
+      ? readdirSync(folder).sort()
+      : [];
+    const dropIns = files.map((name) => name.replace(/\.ts$/, "")).filter((name) => this.#dropIn(name));
+    return new Set([
+      ...this.#listed.map(({ plugin }) => plugin.name),
+      ...dropIns,
+      ...Object.keys(this.builtins.plugins),
+    ]);
   }
 
   #dropIn(segment: string): string | undefined {
-    if (!/^[\w-]+$/.test(segment)) return undefined;
-    return [join(segment, "mod.ts"), `${segment}.ts`].map((file) => resolve(this.workingFolder, "plugins", file))
-      .find((file) => existsSync(file));
+    const { workingFolder } = this;
+    if (!workingFolder || !/^[\w-]+$/.test(segment)) return undefined;
+    const files = [join(segment, "mod.ts"), `${segment}.ts`].map((file) => resolve(workingFolder, "plugins", file));
+    // In Eddy's own checkout, that folder holds the built-ins.
+    return files.find((file) =>
+      existsSync(file) && !pathToFileURL(file).href.startsWith(new URL(".", this.builtins.url).href)
+    );
   }
 
-  #listings(segment: string): Promise<Map<string, Listing>> {
+  #listings(segment: string): Promise<Map<string, ListedKind>> {
     if (!this.#bySegment.has(segment)) this.#bySegment.set(segment, this.#load(segment));
     return this.#bySegment.get(segment)!;
   }
 
-  async #load(segment: string): Promise<Map<string, Listing>> {
+  async #load(segment: string): Promise<Map<string, ListedKind>> {
     const plugins = this.#listed.map(({ plugin }) => plugin).filter(({ name }) => name === segment);
     const file = this.#dropIn(segment);
     if (file) {
@@ -103,13 +121,13 @@ export class Catalog {
   }
 }
 
-function listingsOf(plugin: Plugin, segment: string): Map<string, Listing> {
+function listingsOf(plugin: Plugin, segment: string): Map<string, ListedKind> {
   const prefix = plugin.name === segment ? `${segment}.` : "";
   const foreign = (name: string) => !prefix && !name.startsWith(`${segment}.`);
   return new Map(
     REGISTRY_NAMES.flatMap((registry) =>
       Object.entries(plugin[registry] ?? {}).filter(([name]) => !foreign(name))
-        .map(([name, entry]) => [prefix + name, { registry, entry }] as const)
+        .map(([name, entry]) => [prefix + name, { kind: prefix + name, registry, entry }] as const)
     ),
   );
 }

@@ -15,6 +15,10 @@ export interface RunConfig {
   readonly name?: string;
   readonly stage_name?: string;
   readonly run_id?: string;
+  readonly resume_run_id?: string;
+  readonly resume_stage_name?: string;
+  readonly resume_checkpoint?: string;
+  readonly store_code_in_output: boolean;
   readonly seed: number;
   readonly num_workers?: number;
   readonly debug: boolean;
@@ -72,9 +76,31 @@ export function runSchema(accelerators: readonly string[]): v.GenericSchema<unkn
     name: v.optional(text()),
     stage_name: v.optional(folderName),
     run_id: described("Today's date and five random characters by default.", v.optional(folderName)),
+    resume_run_id: described(
+      "A run under `output_path` to go on from; in its own folder if `run_id` is the same.",
+      v.optional(folderName),
+    ),
+    resume_stage_name: described("`stage_name` by default.", v.optional(folderName)),
+    resume_checkpoint: described(
+      "`latest` by default, or a position such as `E3`, `U30` or `E3_U30_S240`.",
+      v.optional(text()),
+    ),
+    store_code_in_output: described(
+      "Keeps the working folder's git commit and changes with the run.",
+      v.optional(v.boolean(), true),
+    ),
     seed: v.optional(v.pipe(v.number(), v.safeInteger()), 0),
     num_workers: described("Threads that load data. Results do not depend on it.", v.optional(integer(0))),
     debug: described("A verbose log, no tracker, and output under `debug/`.", v.optional(v.boolean(), false)),
+    global_dataset_paths: described(
+      "For each dataset `identifier`, its folder or zip. It adds to those of `eddy.local.yaml`.",
+      v.optional(v.record(v.string(), text())),
+    ),
+    local_dataset_path: described("Datasets with an `identifier` are copied into this folder.", v.optional(text())),
+    data_source_modes: described(
+      "An `identifier` with the mode `global` is not copied.",
+      v.optional(v.record(v.string(), v.picklist(["global", "local"]))),
+    ),
     config_schema_kind: described(
       "Accepted for Noether's configs; the kinds bring their own schemas.",
       v.optional(v.string()),

@@ -2,6 +2,7 @@
 import { dirname, resolve } from "node:path";
 import { existsSync } from "node:fs";
 import process from "node:process";
+import { isDeepStrictEqual } from "node:util";
 import type { ConfigMap, LoadedConfig } from "../config/mod.ts";
 import type { Awaitable } from "../contracts/data.ts";
 import { ConfigError, type KeyPath, type Origin, type Problem } from "../errors.ts";
@@ -78,7 +79,11 @@ async function validate(recipe: Recipe, builtins: Builtins, log: Log, originOf: 
   const config = await validator.parse(schema, untracked ? { ...recipe.config, tracker: null } : recipe.config, []);
   // A value that failed to resolve is null, and that needs no second complaint.
   const fresh = validator.problems.filter(({ path }) => !earlier.some((other) => other.path?.join() === path?.join()));
-  throwProblems([...earlier, ...fresh]);
+  const isRepeat = (problem: Problem, index: number) =>
+    earlier.slice(0, index).some(({ message, origin }) =>
+      message === problem.message && isDeepStrictEqual(origin, problem.origin)
+    );
+  throwProblems([...earlier.filter((problem, index) => !isRepeat(problem, index)), ...fresh]);
   return {
     ...parts,
     config,

@@ -20,7 +20,9 @@ export function strayKeyProblems(
     !fields.includes(String(path[0])) && !interpolated.some((read) => overlap(path, read));
   const problem = (path: KeyPath, hint: string) => ({ path, origin: originOf(path), message: `unknown key. ${hint}` });
 
-  const made = created.filter(unread);
+  const made = created.filter(unread).filter((path, index, all) =>
+    !all.slice(0, index).some((outer) => overlap(outer, path))
+  );
   const problems = made.map((path) => {
     const parent = path.slice(0, -1).reduce((map, key) => map[key] as typeof value, value);
     const known = [...path.length === 1 ? fields : [], ...Object.keys(parent)].filter((key) => key !== path.at(-1));

@@ -4,13 +4,17 @@
  */
 import { definePlugin, type Plugin } from "../../core/mod.ts";
 import { carPressure } from "./car_pressure.ts";
+import { fieldMetrics } from "./field_metrics.ts";
 import { pipeline } from "./pipeline.ts";
 import { potentialFlow } from "./potential_flow.ts";
+import { trainer } from "./trainer.ts";
 
 const plugin: Plugin = definePlugin({
   name: "aero",
   datasets: { CarPressure: carPressure, PotentialFlow: potentialFlow },
   pipelines: { Pipeline: pipeline },
+  trainers: { Trainer: trainer },
+  callbacks: { FieldMetrics: fieldMetrics },
 });
 
 export default plugin;

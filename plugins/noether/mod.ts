@@ -22,7 +22,52 @@ const plugin: Plugin = definePlugin({
     "tutorial.pipeline.AeroMultistagePipeline": alias("aero.Pipeline"),
   },
   optimizers: {
+    "core.optimizer.Lion": alias("optimizers.Lion"),
+    "torch.optim.Adam": alias("optimizers.Adam"),
     "torch.optim.AdamW": alias("optimizers.AdamW"),
+    "torch.optim.SGD": alias("optimizers.SGD"),
+  },
+  modifiers: {
+    "core.optimizer.LrScaleByNameModifier": alias("optimizers.LrScaleByName"),
+    "core.optimizer.WeightDecayByNameModifier": alias("optimizers.WeightDecayByName"),
+  },
+  schedules: {
+    "core.schedules.ConstantSchedule": alias("schedules.Constant"),
+    "core.schedules.CosineDecreasingSchedule": alias("schedules.CosineDecreasing"),
+    "core.schedules.CosineIncreasingSchedule": alias("schedules.CosineIncreasing"),
+    "core.schedules.CustomSchedule": alias("schedules.Custom"),
+    "core.schedules.LinearDecreasingSchedule": alias("schedules.LinearDecreasing"),
+    "core.schedules.LinearIncreasingSchedule": alias("schedules.LinearIncreasing"),
+    "core.schedules.LinearWarmupCosineDecaySchedule": alias("schedules.LinearWarmupCosineDecay"),
+    "core.schedules.PolynomialDecreasingSchedule": alias("schedules.PolynomialDecreasing"),
+    "core.schedules.PolynomialIncreasingSchedule": alias("schedules.PolynomialIncreasing"),
+    "core.schedules.StepDecreasingSchedule": alias("schedules.StepDecreasing"),
+    "core.schedules.StepFixedSchedule": alias("schedules.StepFixed"),
+    "core.schedules.StepIntervalSchedule": alias("schedules.StepInterval"),
+  },
+  trainers: {
+    "tutorial.trainers.AutomotiveAerodynamicsCFDTrainer": alias("aero.Trainer"),
+  },
+  callbacks: {
+    "core.callbacks.BestCheckpointCallback": alias("callbacks.BestCheckpoint"),
+    "core.callbacks.BestMetricCallback": alias("callbacks.BestMetric"),
+    "core.callbacks.CheckpointCallback": alias("callbacks.Checkpoint"),
+    "core.callbacks.EmaCallback": alias("callbacks.Ema"),
+    "core.callbacks.OnlineLossCallback": alias("callbacks.OnlineLoss"),
+    "core.callbacks.TrackAdditionalOutputsCallback": alias("callbacks.TrackAdditionalOutputs"),
+    "core.callbacks.FixedEarlyStopper": alias("callbacks.FixedEarlyStopper"),
+    "core.callbacks.MetricEarlyStopper": alias("callbacks.MetricEarlyStopper"),
+    "training.callbacks.OfflineLossCallback": alias("callbacks.OfflineLoss"),
+    "tutorial.callbacks.SurfaceVolumeEvaluationMetricsCallback": alias("aero.FieldMetrics"),
+  },
+  initializers: {
+    "core.initializers.PreviousRunInitializer": alias("checkpoints.PreviousRun"),
+    "core.initializers.ResumeInitializer": alias("checkpoints.Resume"),
+  },
+  trackers: {
+    "core.trackers.TensorboardTracker": alias("trackers.TensorBoard"),
+    "core.trackers.TrackioTracker": alias("trackers.Trackio"),
+    "core.trackers.WandBTracker": alias("trackers.WandB"),
   },
 });
 

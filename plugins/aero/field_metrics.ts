@@ -1,0 +1,92 @@
+import * as v from "valibot";
+import {
+  define,
+  described,
+  EddyError,
+  type Entry,
+  formatShape,
+  integer,
+  type NdArray,
+  sameShape,
+} from "../../core/mod.ts";
+import { addTo, evaluationFields, logResult, type Means, valuesOf } from "../callbacks/mod.ts";
+import { cutPoints, predictInChunks } from "./chunks.ts";
+
+const schema = v.pipe(
+  v.strictObject({
+    ...evaluationFields,
+    batch_size: v.optional(integer(), 1),
+    forward_properties: described(
+      "Accepted for Noether's configs; the model gets what it gets in training.",
+      v.optional(v.array(v.string())),
+    ),
+    chunked_inference: described("Predicts in windows of points.", v.optional(v.boolean(), false)),
+    chunk_size: v.optional(integer()),
+    chunk_properties: described("The batch's arrays to cut into windows.", v.optional(v.array(v.string()))),
+    sample_size_property: described("The array whose points the windows cover.", v.optional(v.string())),
+  }),
+  v.check(
+    (fields) =>
+      !fields.chunked_inference || Boolean(fields.chunk_size && fields.chunk_properties && fields.sample_size_property),
+    "chunked_inference needs chunk_size, chunk_properties and sample_size_property",
+  ),
+);
+
+/** Adds each sample's errors in one field to the means over samples. */
+function score(means: Means, field: string, prediction: NdArray, target: NdArray, mask: NdArray | undefined): void {
+  const [samples] = target.shape;
+  const [each, width] = [target.data.length / samples, mask ? target.data.length / mask.data.length : 1];
+  for (let sample = 0; sample < samples; sample++) {
+    let [squares, absolutes, norm, count] = [0, 0, 0, 0];
+    for (let i = sample * each; i < (sample + 1) * each; i++) {
+      if (mask?.data[Math.floor(i / width)] === 0) continue;
+      const error = prediction.data[i] - target.data[i];
+      squares += error * error;
+      absolutes += Math.abs(error);
+      norm += target.data[i] * target.data[i];
+      count++;
+    }
+    if (count === 0) continue;
+    addTo(means, `${field}_mse`, squares / count);
+    addTo(means, `${field}_mae`, absolutes / count);
+    if (!(Math.sqrt(norm) <= 1e-8)) addTo(means, `${field}_l2err`, Math.sqrt(squares / norm));
+  }
+}
+
+/** `aero.FieldMetrics` */
+export const fieldMetrics: Entry<"callbacks"> = define(
+  described("Logs `loss/DATASET/FIELD_mse`, `_mae` and `_l2err` in physical units, as means over samples.", schema),
+  (
+    { dataset_key: dataset, weights, chunked_inference, chunk_size, chunk_properties, sample_size_property },
+    { training },
+  ) => ({
+    dataset,
+    evaluates: weights,
+    async fire(batches) {
+      const means: Means = {};
+      const chunking = { size: chunk_size!, properties: chunk_properties!, sizeProperty: sample_size_property! };
+      for await (const batch of batches) {
+        const predict = (part: typeof batch) => training.predict(part, weights);
+        const outputs = await (chunked_inference ? predictInChunks(batch, chunking, predict) : predict(batch));
+        for (const [field, output] of Object.entries(outputs)) {
+          const covered = (array?: NdArray) =>
+            array && chunked_inference && array.shape[1] > output.shape[1]
+              ? cutPoints(array, 0, output.shape[1])
+              : array;
+          const [target, mask] = [covered(batch[`${field}_target`]), covered(batch[`${field}_target_mask`])];
+          if (!target) continue;
+          if (!sameShape(output.shape, target.shape)) {
+            throw new EddyError(
+              `${field}: the prediction is ${formatShape(output.shape)} and the target ${formatShape(target.shape)}`,
+            );
+          }
+          const physical = (values: NdArray) => training.denormalize(dataset, field, values as NdArray<Float32Array>);
+          score(means, field, physical(output), physical(target), mask);
+        }
+      }
+      const results = Object.entries(valuesOf(means));
+      if (results.length === 0) throw new EddyError(`no output of the model has a target in the dataset "${dataset}"`);
+      for (const [name, mean] of results) logResult(training, weights, `loss/${dataset}/${name}`, mean);
+    },
+  }),
+);

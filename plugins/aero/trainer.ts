@@ -1,0 +1,66 @@
+import * as v from "valibot";
+import { ConfigError, described, type Entry, type Loss, type LossTerm, ShapeError } from "../../core/mod.ts";
+import { defineTrainer, relativeL2, squaredError } from "../trainers/mod.ts";
+
+const weight = (standard: number) => v.optional(v.pipe(v.number(), v.finite()), standard);
+
+const fields = {
+  loss: described(
+    "The mean squared error of the normalized field, or each sample's relative L2 error in physical units.",
+    v.optional(v.picklist(["mse", "relative_l2"]), "mse"),
+  ),
+  surface_weight: described("Multiplies the weights of all surface fields.", weight(1)),
+  volume_weight: described("Multiplies the weights of all volume fields.", weight(1)),
+  surface_pressure_weight: weight(1),
+  surface_friction_weight: weight(0),
+  volume_velocity_weight: weight(1),
+  volume_pressure_weight: weight(0),
+  volume_vorticity_weight: weight(0),
+  field_weights: described(
+    "Weights by field, such as `surface_temperature: 0.5`. A field with no weight anywhere has 1.",
+    v.optional(v.record(v.string(), weight(1)), {}),
+  ),
+  use_physics_features: described("Accepted for Noether's configs; `data_specs` decides.", v.optional(v.boolean())),
+};
+
+const TARGET = /^((surface|volume)_.+)_target$/;
+
+/** `aero.Trainer` */
+export const trainer: Entry<"trainers"> = defineTrainer({
+  description: "Trains each surface and volume output `FIELD` against `FIELD_target`.",
+  fields,
+  loss(options, { log }) {
+    const wrong = options.target_properties.findIndex((key) => !TARGET.test(key));
+    if (wrong >= 0) {
+      throw new ConfigError("expected a target such as surface_pressure_target", ["target_properties", wrong]);
+    }
+    const weightOf = (field: string, domain: string): number =>
+      (options.field_weights[field] ?? Reflect.get(options, `${field}_weight`) ?? 1) *
+      Math.max(0, Reflect.get(options, `${domain}_weight`));
+
+    return ({ denormalize }): Loss => (outputs, batch) => {
+      const terms: Record<string, LossTerm> = {};
+      const targets = options.target_properties.length > 0 ? options.target_properties : Object.keys(batch);
+      for (const [key, field, domain] of targets.map((key) => TARGET.exec(key)).filter((match) => match !== null)) {
+        const [prediction, target, scale] = [outputs[field], batch[key], weightOf(field, domain)];
+        if (!prediction || !target) continue;
+        if (scale <= 0) {
+          log.warn(`${field} is predicted but not trained: its weight is ${scale}.`);
+          continue;
+        }
+        const pair = { name: field, prediction, target, mask: batch[`${key}_mask`] };
+        const { sum, count } = options.loss === "mse"
+          ? squaredError(pair)
+          : relativeL2({ ...pair, prediction: denormalize(field, prediction), target: denormalize(field, target) });
+        terms[`${field}_loss`] = { sum: scale === 1 ? sum : sum.mul(scale), count };
+      }
+      if (Object.keys(terms).length > 0) return terms;
+      throw new ShapeError(
+        `the loss has no term: no output (${Object.keys(outputs).join(", ")}) has both a weight above 0 and a target ` +
+          `(${
+            targets.filter((key) => TARGET.test(key) && batch[key]).join(", ") || "the batch has none"
+          }). Check data_specs.`,
+      );
+    };
+  },
+});

@@ -1,0 +1,85 @@
+// Callbacks that only report on the run.
+import process from "node:process";
+import * as v from "valibot";
+import { define, described, type Entry, type Metrics } from "../../core/mod.ts";
+import { addTo, labelOf, type Means, valuesOf } from "./shared.ts";
+
+const noFields = (description: string) => described(description, v.strictObject({}));
+const quiet = { quiet: true };
+
+/** `callbacks.LearningRate` */
+export const learningRate: Entry<"callbacks"> = define(
+  noFields("Logs scheduled values as `optim/lr/MODEL/GROUP` and `optim/wd/MODEL/GROUP`, also after the first update."),
+  (_, { training }) => {
+    let latest: Metrics = {};
+    function fire(): void {
+      for (const [key, value] of Object.entries(latest)) training.metrics.log(`optim/${key}`, value, quiet);
+    }
+    return {
+      observe: ({ scheduled }) => latest = scheduled,
+      fire,
+      afterUpdate: () => training.position.update === 1 ? training.catchUp().then(fire) : undefined,
+    };
+  },
+);
+
+/** `callbacks.TrainTime` */
+export const trainTime: Entry<"callbacks"> = define(
+  noFields("Logs the seconds of an update's phases as `train_time/PHASE/mean/INTERVAL` and `…/max/…`."),
+  (_, { training, interval }) => {
+    let [means, longest]: [Means, Record<string, number>] = [{}, {}];
+    return {
+      observe({ seconds }) {
+        for (const [phase, time] of Object.entries(seconds)) {
+          addTo(means, phase, time);
+          longest[phase] = Math.max(longest[phase] ?? 0, time);
+        }
+      },
+      fire() {
+        for (const [phase, mean] of Object.entries(valuesOf(means))) {
+          training.metrics.log(`train_time/${phase}/mean/${labelOf(interval)}`, mean, quiet);
+          training.metrics.log(`train_time/${phase}/max/${labelOf(interval)}`, longest[phase], quiet);
+        }
+        [means, longest] = [{}, {}];
+      },
+    };
+  },
+);
+
+/** `callbacks.PeakMemory` */
+export const peakMemory: Entry<"callbacks"> = define(
+  noFields("Logs the process's memory as `memory/resident_mib` and `memory/peak_resident_mib`."),
+  (_, { training }) => ({
+    fire() {
+      training.metrics.log("memory/resident_mib", process.memoryUsage().rss / 2 ** 20, quiet);
+      training.metrics.log("memory/peak_resident_mib", process.resourceUsage().maxRSS / 2 ** 10, quiet);
+    },
+  }),
+);
+
+/** `callbacks.Counts` */
+export const counts: Entry<"callbacks"> = define(
+  noFields("Says what is about to be trained, and puts `ds_stats/DATASET/len` and `param_count/…` in the summary."),
+  (_, { training }) => ({
+    start() {
+      const { run: { model, backend, folder, setup: { log } }, datasetLengths, metrics, end } = training;
+      const sizeOf = (parts: typeof model.parts) =>
+        [...model.parameters.values()].filter(({ name }) =>
+          parts.some(({ path }) => !path || name.startsWith(`${path}.`))
+        )
+          .reduce((sum, { size }) => sum + size, 0);
+      const groups = model.parts.length > 1 ? [["total", model.parts] as const] : [];
+      for (const [name, parts] of [...groups, ...model.parts.map((part) => [part.name, [part]] as const)]) {
+        metrics.summarize(`param_count/${name}`, sizeOf(parts));
+        metrics.summarize(`param_count/${name}/trainable`, sizeOf(parts.filter(({ frozen }) => !frozen)));
+        metrics.summarize(`param_count/${name}/frozen`, sizeOf(parts.filter(({ frozen }) => frozen)));
+      }
+      for (const [key, length] of Object.entries(datasetLengths)) metrics.summarize(`ds_stats/${key}/len`, length);
+      const samples = Object.entries(datasetLengths).map(([key, length]) => `${key} ${length}`).join(", ");
+      log.info(
+        `Training ${model.name} (${sizeOf(model.parts).toLocaleString("en")} parameters) for ${end.update} updates`,
+      );
+      log.info(`  samples: ${samples}\n  backend: ${backend.description}\n  folder:  ${folder}`);
+    },
+  }),
+);
