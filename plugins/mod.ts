@@ -12,6 +12,7 @@ const builtins: Builtins = {
     callbacks: () => import("./callbacks/mod.ts"),
     checkpoints: () => import("./checkpoints/mod.ts"),
     datasets: () => import("./datasets/mod.ts"),
+    images: () => import("./images/mod.ts"),
     models: () => import("./models/mod.ts"),
     noether: () => import("./noether/mod.ts"),
     normalizers: () => import("./normalizers/mod.ts"),
@@ -24,8 +25,10 @@ const builtins: Builtins = {
     torch: () => import("./noether/mod.ts"),
     trackers: () => import("./trackers/mod.ts"),
     trainers: () => import("./trainers/mod.ts"),
+    transforms: () => import("./transforms/mod.ts"),
     tutorial: () => import("./noether/mod.ts"),
     webgpu: () => import("./webgpu/mod.ts"),
+    wrappers: () => import("./wrappers/mod.ts"),
   },
   defaultKinds: { optimizers: "optimizers.AdamW" },
   accelerators: {

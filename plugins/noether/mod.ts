@@ -18,6 +18,11 @@ const plugin: Plugin = definePlugin({
     "data.preprocessors.normalizers.PositionNormalizer": alias("normalizers.Position"),
     "data.preprocessors.normalizers.ShiftAndScaleNormalizer": alias("normalizers.ShiftAndScale"),
   },
+  wrappers: {
+    "data.base.wrappers.RepeatWrapper": alias("wrappers.Repeat"),
+    "data.base.wrappers.ShuffleWrapper": alias("wrappers.Shuffle"),
+    "data.base.wrappers.SubsetWrapper": alias("wrappers.Subset"),
+  },
   pipelines: {
     "tutorial.pipeline.AeroMultistagePipeline": alias("aero.Pipeline"),
   },
