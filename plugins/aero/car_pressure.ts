@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import * as v from "valibot";
-import { define, described, EddyError, type Entry, formatShape, type NdArray, readText, text } from "../../core/mod.ts";
+import { define, described, EddyError, type Entry, formatShape, type NdArray, readText } from "../../core/mod.ts";
 import { oncePerReading } from "../datasets/mod.ts";
 import { asFloat32, type Mesh, readMesh, readNpy, vertexNormals } from "../formats/mod.ts";
+import { oneRoot, resolveRoot, rootFields } from "../storage/mod.ts";
 
 const VERTICES = 3586;
 
@@ -13,13 +14,16 @@ const SURPLUS = { start: 16, count: 96 };
 export const carPressure: Entry<"datasets"> = define(
   described(
     "Surface pressure on the watertight ShapeNet cars: `surface_position`, `surface_pressure`, `surface_normals`.",
-    v.strictObject({
-      root: described("The folder with `train.txt`, `test.txt` and `data/`.", text()),
-      split: v.picklist(["train", "test"]),
-    }),
+    v.pipe(
+      v.strictObject({
+        ...rootFields("The folder with `train.txt`, `test.txt` and `data/`."),
+        split: v.picklist(["train", "test"]),
+      }),
+      oneRoot(),
+    ),
   ),
-  async ({ root, split }) => {
-    const folders = await listCars(root, split);
+  async (options, context) => {
+    const folders = await listCars(await resolveRoot(options, context), options.split);
     const meshPath = (index: number) => join(folders[index], "tri_mesh.ply");
     const meshOf = oncePerReading((index) => readMesh(meshPath(index)));
     return {

@@ -1,6 +1,6 @@
 // What all caches have in common: which properties they hold, when a value is safe to keep, and the transform on top.
 import * as v from "valibot";
-import { ConfigError, described, kindOf, text } from "../../../core/mod.ts";
+import { ConfigError, described, kindOf, Random, text } from "../../../core/mod.ts";
 import type { Awaitable, Configured, Context, Dataset, Getter, KindSlot } from "../../../core/mod.ts";
 import { derive, property } from "../../datasets/mod.ts";
 import { decode, encode, Unencodable } from "./encoding.ts";
@@ -24,24 +24,24 @@ export interface Store {
 export interface CacheOptions {
   readonly properties?: readonly string[];
   readonly transform?: Configured<"transforms">;
-  readonly transform_property?: string;
+  readonly property?: string;
 }
 
 /** Their schemas. */
 export const CACHE_FIELDS: {
   readonly properties: v.OptionalSchema<v.GenericSchema<(string | number)[], string[]>, undefined>;
   readonly transform: v.OptionalSchema<v.GenericSchema<KindSlot<"transforms">, Configured<"transforms">>, undefined>;
-  readonly transform_property: v.OptionalSchema<v.GenericSchema<string | number, string>, undefined>;
+  readonly property: v.OptionalSchema<v.GenericSchema<string | number, string>, undefined>;
 } = {
   properties: described(
     "The properties to cache; all by default.",
     v.optional(v.pipe(v.array(text()), v.nonEmpty("must not be empty"))),
   ),
-  transform: described("Runs after every read; its result is not cached.", v.optional(kindOf("transforms"))),
-  transform_property: described(
-    "What `transform` changes: `x`, or the only one of `properties`, by default.",
-    v.optional(text()),
+  transform: described(
+    "Runs after every read; its result is not cached. For several, use `transforms.Compose`.",
+    v.optional(kindOf("transforms")),
   ),
+  property: described("What `transform` changes; `x` by default.", v.optional(text())),
 };
 
 type WrapperContext = Context & { readonly dataset: Dataset };
@@ -66,7 +66,7 @@ export async function cached(
     getters[name] = through(store.shelf(name), dataset.getters[name], warn);
   }
   return derive(dataset, {
-    getters: { ...getters, ...transformed(getters) },
+    getters: transformed(getters),
     async close() {
       store.close();
       await dataset.close?.();
@@ -79,17 +79,26 @@ export function nameOf({ path }: Context): string {
   return path.join(".") || "cache";
 }
 
-async function transformer({ transform, transform_property, properties }: CacheOptions, dataset: Dataset) {
+type Getters = Dataset["getters"];
+
+/** It draws as `wrappers.Transform` does, which cannot be imported: images need this plugin to find their root. */
+async function transformer(options: CacheOptions, dataset: Dataset): Promise<(getters: Getters) => Getters> {
+  const { transform, property: name = "x" } = options;
   if (!transform) {
-    if (transform_property) throw new ConfigError("has no effect without `transform`", ["transform_property"]);
-    return () => ({});
+    if (!options.property) return (getters) => getters;
+    throw new ConfigError("has no effect without `transform`. Did you mean `properties`?", ["property"]);
   }
-  const name = transform_property ?? (properties?.length === 1 ? properties[0] : "x");
-  property(dataset, name, "transform_property");
+  property(dataset, name, "property");
   const change = await transform.create();
-  return (getters: Dataset["getters"]): Dataset["getters"] => ({
-    [name]: async (index, reading) =>
-      change(await getters[name](index, reading), { ...reading, random: reading.random.fork("cache", name) }),
+  const beneath = (get: Getter): Getter => (index, { ctx, random }) =>
+    get(index, { ctx, random: random.fork("inner") });
+  return (getters) => ({
+    ...Object.fromEntries(Object.entries(getters).map(([key, get]) => [key, beneath(get)])),
+    async [name](index, reading) {
+      // A transform with a seed of its own draws from `fixed`, which knows no epoch.
+      const own = { ctx: reading.ctx, random: reading.random.fork(0), fixed: Random.of(index, 0) };
+      return change(await beneath(getters[name])(index, reading), own);
+    },
   });
 }
 

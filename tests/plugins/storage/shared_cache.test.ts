@@ -82,7 +82,7 @@ test("wrong fields are named", async () => {
   await expect(around({ x: () => 1 }, { properties: ["xx"] })).rejects.toThrow(
     'properties: the dataset has no property "xx"',
   );
-  await expect(around({ x: () => 1 }, { transform_property: "x" })).rejects.toThrow("no effect without `transform`");
+  await expect(around({ x: () => 1 }, { property: "x" })).rejects.toThrow("no effect without `transform`");
   const budget = async (max_bytes) => (await configure("wrappers", { ...CACHE, max_bytes })).options.max_bytes;
   expect(await Promise.all([12, "12 B", "1.5kB", "2 GiB"].map(budget))).toEqual([12, 12, 1500, 2 ** 31]);
   for (const wrong of [0, 0.5, "lots", "-1MB"]) await expect(budget(wrong)).rejects.toThrow("such as 500MB");
