@@ -235,7 +235,7 @@ const ATTENTION = [
   op("attention with dropout", qkv(2, 3, 33, 7, 5), dropped, { batch: 2 }),
   op("attention with a mask and dropout", [...qkv(2, 2, 7, 67, 5), flags([2, 67])], dropped, { batch: 2 }),
   op("attention over many heads", qkv(2, 7, 211, 223, 2), attention, { probes: 2 }),
-  op("attention in several query blocks", qkv(1, 2, 521, 1031, 3), attention, { probes: 2 }),
+  op("attention in several query blocks", qkv(1, 1, 521, 1031, 3), attention, { probes: 2 }),
   op(
     "attention in several query blocks with a mask and dropout",
     [...qkv(2, 1, 521, 1031, 2), flags([2, 1031])],

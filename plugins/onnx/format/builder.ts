@@ -99,13 +99,9 @@ export class Builder {
       this.#nodes.push({ op: "Identity", inputs: [value], outputs: [copy], attributes: {} });
       return copy;
     });
-    const needed = new Set(outputs);
-    const nodes = this.#nodes.toReversed().filter((node) => {
-      if (!node.outputs.some((output) => needed.has(output))) return false;
-      for (const value of valuesReadBy(node)) needed.add(value);
-      return true;
-    }).reverse();
-    return { inputs: this.#inputs, outputs, initializers: this.#initializers.filter((x) => needed.has(x)), nodes };
+    const nodes = nodesFor(outputs, this.#nodes);
+    const read = new Set(nodes.flatMap(valuesReadBy));
+    return { inputs: this.#inputs, outputs, initializers: this.#initializers.filter((x) => read.has(x)), nodes };
   }
 
   #named({ type, shape }: ValueType): Value {
@@ -116,6 +112,16 @@ export class Builder {
     if (!this.#known.has(key)) this.#known.set(key, make());
     return this.#known.get(key)!;
   }
+}
+
+/** Those of `nodes` that `outputs` depend on. */
+export function nodesFor(outputs: readonly Value[], nodes: readonly OnnxNode[]): OnnxNode[] {
+  const needed = new Set(outputs);
+  return nodes.toReversed().filter((node) => {
+    if (!node.outputs.some((output) => needed.has(output))) return false;
+    for (const value of valuesReadBy(node)) needed.add(value);
+    return true;
+  }).reverse();
 }
 
 /** The inputs of a node and of the nodes in its bodies. */

@@ -22,7 +22,7 @@ export interface Attention extends AttentionOptions {
 }
 
 /** Below this many queries a block, packing the keys for each product costs more than the cache saves. */
-const LEAST_BLOCK = 128;
+const LEAST_BLOCK = 512;
 
 /** Values `[batch, heads, tokens, …]` by name, or their parts for one tile. */
 type Operands = Readonly<Record<string, Value>>;

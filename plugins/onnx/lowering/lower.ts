@@ -16,6 +16,7 @@ import type { OnnxGraph, Value } from "../format/model.ts";
 import { type Lowering, remembered } from "./context.ts";
 import { fused } from "./fusions.ts";
 import { lowerNode } from "./nodes.ts";
+import { recomputeCheapValues } from "./recompute.ts";
 import { sumTables, tableShapes } from "./rows.ts";
 import { lowerUpdates, type Pack } from "./updates.ts";
 
@@ -34,6 +35,9 @@ export interface Lowered {
   readonly variableInputs: readonly Pack[];
   readonly updated: readonly (readonly Variable[])[];
 }
+
+/** Smaller activations cost too little memory to be worth a second pass. */
+const RECOMPUTED_SIZE = 1 << 19;
 
 /** Translates a graph, which needs no runtime. Large temporaries are cut into tiles of about `tileSize` elements. */
 export function lower(graph: Graph, tileSize: number): Lowered {
@@ -90,7 +94,7 @@ export function lower(graph: Graph, tileSize: number): Lowered {
   for (const node of schedule) if (node.dtype === "float32" && node.op.type !== "standardize") lowering.valueOf(node);
   const outputs = Object.values(graph.outputs).map((node) => lowering.valueOf(node.toFloat()));
   const updates = lowerUpdates(lowering, graph.updates ?? new Map());
-  const whole = b.finish([...outputs, ...updates.map(({ value }) => value)]);
+  const whole = recomputeCheapValues(b.finish([...outputs, ...updates.map(({ value }) => value)]), RECOMPUTED_SIZE);
 
   // Each input costs time on each run, and most of the optimizer's are now read through packs only.
   const read = new Set(whole.nodes.flatMap(valuesReadBy));

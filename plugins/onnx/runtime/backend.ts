@@ -12,10 +12,12 @@ import { openRuntime, type Session } from "./session.ts";
 
 /** How many elements of a temporary each thread keeps in its cache. */
 const TILE_SIZE_PER_THREAD = 1 << 18;
+const LARGEST_TILE_SIZE = 1 << 22;
 
 /** Opens the CPU backend. */
 export async function openBackend(threads: number): Promise<Backend> {
   const runtime = await openRuntime(threads);
+  const tileSize = Math.min(threads * TILE_SIZE_PER_THREAD, LARGEST_TILE_SIZE);
   const values = new Map<Variable, Float32Array>();
   const sessions = new Set<Session>();
 
@@ -44,7 +46,7 @@ export async function openBackend(threads: number): Promise<Backend> {
   }
 
   async function compile(graph: Graph): Promise<Program> {
-    const { model, hostInputs, variableInputs, updated } = lower(graph, threads * TILE_SIZE_PER_THREAD);
+    const { model, hostInputs, variableInputs, updated } = lower(graph, tileSize);
     if (model.outputs.length === 0) return { run: () => Promise.resolve({}), release: () => Promise.resolve() };
     const outputs = Object.entries(graph.outputs).map(([name, { shape }]) => ({ name, shape }));
     const packs = variableInputs.map(({ variables, value }) => ({ ...value, gather: gatherer(variables) }));

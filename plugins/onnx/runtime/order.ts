@@ -9,7 +9,7 @@ const LARGE = 1 << 16;
  *
  * The runtime searches depth first from the nodes that nothing reads, taking the last one first. Left alone, it may go
  * through the whole backward pass for one weight's gradient and keep every activation and its gradient for the others.
- * So the list is reversed, and a node that handles a large tensor gets a reader that costs nothing and that nothing reads.
+ * So the list is reversed, and a node that handles a large tensor gets a cheap reader that nothing reads.
  */
 export function inListedOrder(graph: OnnxGraph): OnnxGraph {
   const nodes = graph.nodes.flatMap((node, position): OnnxNode[] => {

@@ -43,6 +43,7 @@ export async function openRuntime(threads: number): Promise<Runtime> {
         enableMemPattern: false,
         // Failures are thrown, and need no second copy on the terminal.
         logSeverityLevel: 4,
+        // Idle threads would go on spinning between runs, on cores that the data loaders need.
         extra: { session: { force_spinning_stop: "1" } },
       });
       return {
