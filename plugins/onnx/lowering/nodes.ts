@@ -1,6 +1,6 @@
 // What each op of a graph becomes in ONNX.
 import { attentionOperands, type AttentionOptions, sameShape, type Tensor } from "../../../core/mod.ts";
-import { broadcastShape, type Builder } from "../format/builder.ts";
+import { broadcastShape } from "../format/builder.ts";
 import type { Value } from "../format/model.ts";
 import { type Attention, attention, attentionGradients } from "./attention.ts";
 import type { Lowering } from "./context.ts";
