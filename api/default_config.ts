@@ -39,7 +39,7 @@ export const defaultConfig: Config = {
     attention_arguments: { num_slices: 8 },
     data_specs,
     optimizer_config: {
-      kind: "optimizers.AdamW",
+      kind: "optimizers.Muon",
       lr: 3e-3,
       weight_decay: 0.01,
       clip_grad_norm: 1,

@@ -32,9 +32,10 @@ function kindLine({ kind, registry, entry }: ListedKind): string {
 
 const kinds = await new Catalog(builtins, undefined).list();
 const topLevel = runSchema(Object.keys(builtins.accelerators));
-const registries = REGISTRY_NAMES.map((name) =>
-  `${name}: {\n${kinds.filter(({ registry }) => registry === name).map(kindLine).join("\n")}\n};`
-);
+const registries = REGISTRY_NAMES.map((name) => {
+  const lines = kinds.filter(({ registry }) => registry === name).map(kindLine);
+  return `${name}: ${lines.length > 0 ? `{\n${lines.join("\n")}\n}` : "unknown"};`;
+});
 const common = Object.entries(COMMON_SCHEMAS).map(([name, schema]) => `${name}: ${typeOf(schema, typescript)};`);
 
 const files = {
