@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 import { ConfigError, type KeyPath, messageOf, type Origin, type Problem } from "../errors.ts";
+import { importDefault } from "../runtime.ts";
 import { checkLimit } from "./limits.ts";
 import { keyPositions } from "./script_positions.ts";
 import { displayPath, readConfigText } from "./sources.ts";
@@ -64,7 +65,7 @@ export async function importScript(path: string): Promise<Node> {
   const url = pathToFileURL(resolve(path)).href;
   let config: unknown;
   try {
-    config = await (await import(url)).default;
+    config = await importDefault(url);
   } catch (cause) {
     const reasons = cause instanceof AggregateError ? cause.errors : [cause];
     const message = `cannot import this config: ${stripVTControlCharacters(reasons.map(messageOf).join("; "))}`;

@@ -12,7 +12,7 @@ interface Piece {
   readonly gradient: Tensor;
 }
 
-/** The gradient of a scalar `loss` for each of `sources`, or `undefined` where the loss does not depend on one. */
+/** The gradient of a scalar `loss` for each variable or input of `sources`; `undefined` where it has no effect. */
 export function gradients(loss: Tensor, sources: readonly Tensor[]): (Tensor | undefined)[] {
   if (loss.size !== 1) throw new ShapeError(`gradients: the loss must be one number, found ${formatShape(loss.shape)}`);
   const nodes = nodesOf([loss]);

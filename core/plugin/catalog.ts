@@ -3,7 +3,7 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ConfigError, messageOf } from "../errors.ts";
-import { prepareImports } from "../runtime.ts";
+import { importDefault } from "../runtime.ts";
 import { suggest } from "../suggest.ts";
 import type { Alias, Entry } from "./entry.ts";
 import { type Builtins, checkPlugin, type Plugin } from "./plugin.ts";
@@ -135,8 +135,7 @@ function listingsOf(plugin: Plugin, segment: string): Map<string, ListedKind> {
 async function importPlugin(source: string): Promise<Plugin> {
   if (isAbsolute(source) && !existsSync(source)) throw new ConfigError(`plugin ${source}: no such file`);
   try {
-    const specifier = prepareImports(isAbsolute(source) ? pathToFileURL(source).href : source);
-    const { default: plugin } = await import(specifier);
+    const plugin = await importDefault(isAbsolute(source) ? pathToFileURL(source).href : source);
     checkPlugin(plugin);
     return plugin;
   } catch (error) {

@@ -11,7 +11,7 @@ data_specs:
   use_physics_features: true
 
 dataset_normalizers:
-  surface_position: { kind: normalizers.Position, raw_pos_min: -3, raw_pos_max: 3, scale: 100 }
+  surface_position: { kind: normalizers.Position, raw_pos_min: -3, raw_pos_max: 3, scale: 300 }
   surface_pressure: { kind: normalizers.MeanStd, mean: -37.08, std: 48.10 }
 
 datasets:
@@ -20,7 +20,7 @@ datasets:
     root: ${dataset_root}
     split: train
     normalizers: ${dataset_normalizers}
-    pipeline: { kind: aero.Pipeline, data_specs: "${data_specs}", num_surface_points: 1024 }
+    pipeline: { kind: aero.Pipeline, data_specs: "${data_specs}", num_surface_points: 512 }
   test:
     kind: aero.CarPressure
     root: ${dataset_root}
@@ -38,15 +38,16 @@ model:
   attention_arguments: { num_slices: 16 }
   data_specs: ${data_specs}
   optimizer_config:
-    kind: optimizers.AdamW
-    lr: 2e-3
+    kind: optimizers.Muon
+    lr: 1.5e-3
     weight_decay: 0.01
     clip_grad_norm: 1
     schedule_config: { kind: schedules.LinearWarmupCosineDecay, warmup_percent: 0.05 }
 
 trainer:
   kind: aero.Trainer
+  loss: relative_l2
   effective_batch_size: 1
-  max_epochs: 6
+  max_epochs: 10
   callbacks:
     - { kind: aero.FieldMetrics, dataset_key: test, every_n_epochs: 2 }
