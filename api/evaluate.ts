@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { ConfigError, type ConfigMap, createLog, loadConfig, type LoadedConfig, setUp, withRun } from "../core/mod.ts";
 import builtins from "../plugins/mod.ts";
@@ -18,43 +18,72 @@ function merge(base: unknown, over: unknown): unknown {
   return { ...base, ...Object.fromEntries(Object.entries(over).map(([key, value]) => [key, merge(base[key], value)])) };
 }
 
-/** The run's stored config, made that of a new run, with `extra` and the overrides over it. */
-async function configFor(run: string, { config: extra, overrides = [] }: EvaluateOptions): Promise<LoadedConfig> {
-  const file = join(run, "hp_resolved.yaml");
-  if (!existsSync(file)) {
-    throw new ConfigError(
-      `${run} is not the folder of a run: it has no hp_resolved.yaml. Name OUTPUT_PATH/RUN_ID/STAGE_NAME.`,
-    );
+/** The run that `path` is or lies in, with the `name` of the checkpoint if it is one; or a checkpoint on its own. */
+function locate(path: string): { source: string; name?: string; isAlone?: true } {
+  const isRun = (folder: string) => existsSync(join(folder, "hp_resolved.yaml"));
+  if (isRun(path)) return { source: path };
+  const around = join(path, "..", "..");
+  if (basename(dirname(resolve(path))) === "checkpoints" && isRun(around)) {
+    return { source: around, name: basename(resolve(path)) };
   }
-  const fresh = ["run_id", "resume_run_id", "resume_stage_name", "resume_checkpoint"].map((key) => `++${key}=null`);
-  const all = [...fresh, "++stage_name=eval", ...overrides.map((override) => override.replace(/^\+(?=\w+=)/, "++"))];
-  if (extra === undefined) return loadConfig(file, all);
-  const [stored, patch] = [await loadConfig(file, []), await loadConfig(extra, [])];
-  if (patch.problems.length > 0) throw new ConfigError(patch.problems);
-  return loadConfig({ name: `${extra} over ${file}`, value: merge(stored.value, patch.value) as ConfigMap }, all);
+  if (existsSync(join(path, "manifest.json"))) return { source: path, isAlone: true };
+  const fault = existsSync(path) ? "has no hp_resolved.yaml" : "does not exist";
+  throw new ConfigError(`${path} ${fault}. Name a run's folder, OUTPUT_PATH/RUN_ID/STAGE_NAME, or a checkpoint's.`);
+}
+
+async function valueOf(file: string): Promise<ConfigMap> {
+  const { value, problems } = await loadConfig(file, []);
+  if (problems.length > 0) throw new ConfigError(problems);
+  return value;
+}
+
+/** A stored config, made that of a new run, with the file `config` and the overrides over it. */
+async function configFor(
+  stored: string | { name: string; value: ConfigMap },
+  { config, overrides = [] }: EvaluateOptions,
+): Promise<LoadedConfig> {
+  const patch = config === undefined ? {} : await valueOf(config);
+  const unset = ["run_id", "resume_run_id", "resume_stage_name", "resume_checkpoint"].map((key) => [key, null]);
+  const fresh = [...unset, ["stage_name", "eval"]].filter(([key]) => !Object.hasOwn(patch, key!));
+  // Noether's commands add the keys that the stored config now has.
+  const given = overrides.map((override) => override.replace(/^\+(?=\w+=)/, "++"));
+  if (config !== undefined) {
+    const { name, value } = typeof stored === "string" ? { name: stored, value: await valueOf(stored) } : stored;
+    stored = { name: `${config} over ${name}`, value: merge(value, patch) as ConfigMap };
+  }
+  return { ...await loadConfig(stored, [...fresh.map(([key, value]) => `++${key}=${value}`), ...given]), overrides };
+}
+
+/** Whether `path`, which need not exist, is `folder` or lies in it. */
+function isInside(path: string, folder: string): boolean {
+  const real = (path: string): string =>
+    existsSync(path) || dirname(path) === path ? realpathSync(path) : join(real(dirname(path)), basename(path));
+  return join(real(resolve(path)), "/").startsWith(join(realpathSync(folder), "/"));
 }
 
 /**
  * Fires the evaluating callbacks of a run once, as `cli/eval.ts` does. `path` is the run's folder, of which the
- * checkpoint `resume_checkpoint` is used (`latest` by default), or the folder of one of its checkpoints.
+ * checkpoint `resume_checkpoint` is used (`latest` by default), or the folder of a checkpoint, wherever it lies.
  * The results go into a new folder; the run itself is only read.
  */
 export async function evaluate(path: string, options: EvaluateOptions = {}): Promise<RunResult> {
-  const isCheckpoint = basename(dirname(resolve(path))) === "checkpoints" &&
-    !existsSync(join(path, "hp_resolved.yaml"));
-  const source = isCheckpoint ? join(path, "..", "..") : path;
-  const loaded = await configFor(source, options);
+  const { findCheckpoint, openCheckpoint } = await import("../plugins/checkpoints/mod.ts");
+  const { source, name: named, isAlone } = locate(path);
+  const alone = isAlone ? await openCheckpoint(path) : undefined;
+  const stored = alone
+    ? { name: join(path, "manifest.json"), value: alone.manifest.config }
+    : join(source, "hp_resolved.yaml");
+  const loaded = await configFor(stored, options);
   const log = createLog({ debug: loaded.value.debug === true, quiet: options.quiet });
   const setup = await setUp(loaded, builtins, log);
-  if (setup.config.resume_run_id) throw setup.error("is not for evaluation: name the run's folder", ["resume_run_id"]);
-  const { findCheckpoint } = await import("../plugins/checkpoints/mod.ts");
-  const tag = setup.config.resume_checkpoint ?? (isCheckpoint ? basename(resolve(path)) : "latest");
-  const checkpoint = await findCheckpoint(source, { tag, full: false, log });
+  const { resume_run_id, resume_checkpoint: tag, run_id } = setup.config;
+  if (resume_run_id) throw setup.error("is not for evaluation: name the run's folder", ["resume_run_id"]);
+  if (tag && (alone || named)) throw setup.error(`${path} is a checkpoint already`, ["resume_checkpoint"]);
+  const checkpoint = alone ?? await findCheckpoint(source, { tag: tag ?? named ?? "latest", full: false, log });
   return withRun(setup, log, async (trainer, run) => {
-    if (join(resolve(run.folder), "/").startsWith(join(resolve(source), "/"))) {
-      throw setup.error(`the results would go into ${source}, which evaluation never alters. Leave it unset.`, [
-        "run_id",
-      ]);
+    if (isInside(run.folder, source)) {
+      const message = `the results would go into ${source}, which evaluation never alters. Set another.`;
+      throw setup.error(message, [run_id ? "run_id" : "output_path"]);
     }
     return { id: run.id, folder: run.folder, metrics: await trainer.evaluate(run, checkpoint.folder) };
   });

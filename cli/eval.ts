@@ -22,7 +22,7 @@ await main({
   usage: `Usage: eval RUN [OVERRIDE…]
 
 Runs the evaluation callbacks of a run once and prints their metrics as one line of JSON. The run is only read.
-RUN is OUTPUT_PATH/RUN_ID/STAGE_NAME or one of its checkpoints. +input_dir=DIR +run_id=ID +stage_name=S names it too.
+RUN is OUTPUT_PATH/RUN_ID/STAGE_NAME or a checkpoint's folder. +input_dir=DIR +run_id=ID +stage_name=S names it too.
 
 Overrides:
   resume_checkpoint=best          latest (the default), best, or a position such as E3 or U30

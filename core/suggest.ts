@@ -1,3 +1,5 @@
+import { ConfigError } from "./errors.ts";
+
 /** Edits between two words, ignoring letter case; swapping two neighbouring letters counts as one. */
 export function editDistance(first: string, second: string): number {
   const [a, b] = [first.toLowerCase(), second.toLowerCase()];
@@ -31,4 +33,10 @@ export function suggest(name: string, known: Iterable<string>): string {
   if (near) return `Did you mean "${near.other}"?`;
   const listed = ranked.slice(0, MOST_LISTED).map(({ other }) => other).join(", ");
   return `Known, nearest first: ${listed}${names.length > MOST_LISTED ? ", …" : "."}`;
+}
+
+/** The entry `name` of `values`, or an error that says it is not among `what`, such as "the model's outputs". */
+export function pick<Value>(values: Readonly<Record<string, Value>>, name: string, what: string): Value {
+  if (Object.hasOwn(values, name)) return values[name];
+  throw new ConfigError(`"${name}" is not among ${what}. ${suggest(name, Object.keys(values))}`);
 }

@@ -17,6 +17,8 @@ export interface LoadedConfig {
   readonly value: ConfigMap;
   /** Folder of the entry file, as an absolute path; the working directory for an object. */
   readonly folder: string;
+  /** The overrides that were applied, as they were given. */
+  readonly overrides: readonly string[];
   /**
    * Where the value at `path` was written (for a map or list entry: the position of its key or item), following
    * interpolations to where the value really stands; for a path that does not exist, the nearest ancestor's.
@@ -67,6 +69,7 @@ export async function loadConfig(
   return {
     value: toPlain(root) as ConfigMap,
     folder,
+    overrides,
     originOf: (path) => nodesAlong(root, path).at(-1)!.origin,
     interpolated,
     // A later override may have removed a key again.

@@ -16,8 +16,8 @@ export interface Run {
   readonly model: BuiltModel;
   readonly backend: Backend;
   /**
-   * Creates and locks the folder, if that is not done yet, and stores `config` in it. A trainer calls it once all of its parts are built, so that
-   * a wrong config leaves nothing behind.
+   * Creates and locks the folder, if that is not done yet, and stores `config` in it. A trainer calls it once all of
+   * its parts are built, so that a wrong config leaves nothing behind.
    */
   claimFolder(config?: ConfigMap): Promise<void>;
 }
@@ -85,7 +85,7 @@ export interface Saves {
    * `keep` names: `all`, `model`, or a callback's set of `weights`.
    */
   state(keep?: readonly string[]): void;
-  /** Saves the model's weights, or those of some of its parts, as the checkpoint `name`, in place of an earlier one. */
+  /** Saves the weights and their stand-ins, or those of some parts, as the checkpoint `name`, in place of any other. */
   weights(name: string, parts?: readonly string[]): Promise<void>;
   /** Copies what `weights` saved to another name. */
   copy(from: string, to: string): Promise<void>;
@@ -97,7 +97,7 @@ export interface Training {
   readonly position: Position;
   /** The position at which the limits end it. */
   readonly end: Position;
-  /** The number of samples in each dataset that is in use. */
+  /** The number of samples in each dataset that is in use. In an evaluation it is known from `start` on. */
   readonly datasetLengths: Readonly<Record<string, number>>;
   readonly metrics: MetricLog;
   readonly save: Saves;
@@ -138,7 +138,10 @@ export interface Callback {
   afterUpdate?(): Awaitable<void>;
   /** Sees each update once and in order, maybe late, but before any `fire` that follows it. */
   observe?(report: UpdateReport): void;
-  /** At the callback's interval; without one, at the end of training. */
+  /**
+   * At the callback's interval; without one, at the end of training. If any callback throws, all get their `state`
+   * back from before this round, and a resume repeats the round.
+   */
   fire?(batches: AsyncIterable<Batch>): Awaitable<void>;
   /** When training has ended, before the last save. */
   finish?(): Awaitable<void>;

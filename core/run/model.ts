@@ -1,5 +1,5 @@
 import type { BuiltModel } from "../contracts/model.ts";
-import { Scope } from "../graph/mod.ts";
+import { Scope, type Variable } from "../graph/mod.ts";
 import type { Configured } from "../plugin/entry.ts";
 
 /** Builds a model from its config. That is cheap: no weight is made until a backend asks for it. */
@@ -19,4 +19,9 @@ export async function buildModel(configured: Configured<"models">, seed: number)
 /** The number of values in a model's parameters. */
 export function countParameters({ parameters }: BuiltModel): number {
   return [...parameters.values()].reduce((count, parameter) => count + parameter.size, 0);
+}
+
+/** Those of `variables` that lie in one of the scopes at `paths`. The empty path is the whole model. */
+export function variablesBelow(variables: ReadonlyMap<string, Variable>, paths: readonly string[]): Variable[] {
+  return [...variables.values()].filter(({ name }) => paths.some((path) => !path || name.startsWith(`${path}.`)));
 }

@@ -14,7 +14,7 @@ import type { Builtins } from "../plugin/plugin.ts";
 import type { RegistryName } from "../plugin/registries.ts";
 import { isMap, Validator } from "../validation/validator.ts";
 import { strayKeyProblems } from "./stray_keys.ts";
-import { type RunConfig, runSchema } from "./run_config.ts";
+import { type RunConfig, runSchema, TORCH_KEYS } from "./run_config.ts";
 
 /** All that another thread needs to make the same `Setup`. It survives a structured clone. */
 export interface Recipe {
@@ -39,20 +39,25 @@ export interface Setup extends Configurer {
   readonly config: RunConfig;
   /** The resolved config as it was written, with the paths of its `plugins` made absolute. */
   readonly written: ConfigMap;
+  /** The command line's overrides, as they were given. */
+  readonly overrides: readonly string[];
   /** An error about the value at `path`, with its file and line. */
   error(message: string, path: KeyPath): ConfigError;
   recipe(): Recipe;
 }
 
 /** Validates a config. Throws one `ConfigError` with all of its problems. */
-export function setUp(loaded: LoadedConfig, builtins: Builtins, log: Log): Promise<Setup> {
+export async function setUp(loaded: LoadedConfig, builtins: Builtins, log: Log): Promise<Setup> {
   const config = { ...loaded.value };
   if (Array.isArray(config.plugins)) {
     config.plugins = config.plugins.map((source, index) => locatePlugin(source, loaded, index));
   }
+  const idle = TORCH_KEYS.filter((key) => config[key] !== undefined && config[key] !== null);
+  if (idle.length > 0) log.warn(`${idle.join(", ")}: meant for PyTorch, and without effect here.`);
   const recipe = { builtinsUrl: builtins.url, workingFolder: process.cwd(), config, results: new Map() };
   const known = runSchema(Object.keys(builtins.accelerators));
-  return validate(recipe, builtins, log, loaded.originOf, [...loaded.problems, ...strayKeyProblems(loaded, known)]);
+  const problems = [...loaded.problems, ...strayKeyProblems(loaded, known)];
+  return { ...await validate(recipe, builtins, log, loaded.originOf, problems), overrides: loaded.overrides };
 }
 
 /** The same setup in another thread. */
@@ -88,6 +93,7 @@ async function validate(recipe: Recipe, builtins: Builtins, log: Log, originOf: 
     ...parts,
     config,
     written: recipe.config,
+    overrides: [],
     error: (message, path) => validator.locate([{ message }], path),
     recipe: () => ({ ...recipe, results }),
   } satisfies Setup;

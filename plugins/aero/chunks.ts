@@ -1,5 +1,5 @@
 // Inference in windows of points, for meshes too large for one pass.
-import { type Batch, EddyError, formatShape, type NdArray, sizeOf, suggest } from "../../core/mod.ts";
+import { type Batch, EddyError, formatShape, type NdArray, pick, sizeOf } from "../../core/mod.ts";
 
 type Fields = Record<string, NdArray<Float32Array>>;
 
@@ -11,6 +11,8 @@ export interface Chunking {
   /** The array whose points are to be covered. */
   readonly sizeProperty: string;
 }
+
+const domainOf = (key: string) => /(?<![a-z])(surface|volume)(?![a-z])/.exec(key)?.[0];
 
 /** Copies `count` points of each sample, from position `from` of one array to position `to` of another. */
 function copyPoints(source: NdArray, from: number, target: NdArray, to: number, count: number): void {
@@ -43,14 +45,9 @@ export async function predictInChunks(
   predict: (batch: Batch) => Promise<Fields>,
 ): Promise<Fields> {
   const { sizeProperty, properties } = chunking;
-  const points = batch[sizeProperty]?.shape[1];
-  if (!points) {
-    throw new EddyError(
-      `sample_size_property: the batch has no points in "${sizeProperty}". ${
-        suggest(sizeProperty, Object.keys(batch))
-      }`,
-    );
-  }
+  const { shape } = pick(batch, sizeProperty, "the batch's keys, as sample_size_property must be");
+  const points = shape[1];
+  if (!points) throw new EddyError(`sample_size_property: ${sizeProperty} ${formatShape(shape)} has no axis of points`);
   const cut = properties.flatMap((key) => [key, `${key}_mask`]).filter((key) => key in batch);
   if (cut.length === 0) {
     throw new EddyError(`chunk_properties: none is in the batch, which has ${Object.keys(batch).join(", ")}`);
@@ -61,7 +58,10 @@ export async function predictInChunks(
       `chunk_properties: ${short} ${formatShape(batch[short].shape)} has fewer points than ${sizeProperty} (${points})`,
     );
   }
-  const isCut = (field: string) => cut.some((key) => key.split("_").includes(field.split("_")[0]));
+  // A domain that is not cut may have as many points as a window, so the shape of an output cannot tell alone.
+  const cutDomains = cut.map(domainOf);
+  const isCut = (field: string) =>
+    !domainOf(field) || cutDomains.includes(undefined) || cutDomains.includes(domainOf(field));
   const size = Math.min(chunking.size, points);
   const joined: Fields = {};
   for (let done = 0; done < points; done += size) {

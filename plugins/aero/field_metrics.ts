@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import {
+  type Batch,
   define,
   described,
   EddyError,
@@ -53,40 +54,47 @@ function score(means: Means, field: string, prediction: NdArray, target: NdArray
   }
 }
 
+/** A batch's target or mask for `output`. Windows cover only as many points as `sample_size_property` has. */
+function covered(array: NdArray | undefined, output: NdArray, chunked: boolean): NdArray | undefined {
+  return array && chunked && array.shape[1] > output.shape[1] ? cutPoints(array, 0, output.shape[1]) : array;
+}
+
 /** `aero.FieldMetrics` */
 export const fieldMetrics: Entry<"callbacks"> = define(
   described("Logs `loss/DATASET/FIELD_mse`, `_mae` and `_l2err` in physical units, as means over samples.", schema),
-  (
-    { dataset_key: dataset, weights, chunked_inference, chunk_size, chunk_properties, sample_size_property },
-    { training },
-  ) => ({
-    dataset,
-    evaluates: weights,
-    async fire(batches) {
-      const means: Means = {};
-      const chunking = { size: chunk_size!, properties: chunk_properties!, sizeProperty: sample_size_property! };
-      for await (const batch of batches) {
-        const predict = (part: typeof batch) => training.predict(part, weights);
-        const outputs = await (chunked_inference ? predictInChunks(batch, chunking, predict) : predict(batch));
-        for (const [field, output] of Object.entries(outputs)) {
-          const covered = (array?: NdArray) =>
-            array && chunked_inference && array.shape[1] > output.shape[1]
-              ? cutPoints(array, 0, output.shape[1])
-              : array;
-          const [target, mask] = [covered(batch[`${field}_target`]), covered(batch[`${field}_target_mask`])];
-          if (!target) continue;
-          if (!sameShape(output.shape, target.shape)) {
-            throw new EddyError(
-              `${field}: the prediction is ${formatShape(output.shape)} and the target ${formatShape(target.shape)}`,
-            );
-          }
-          const physical = (values: NdArray) => training.denormalize(dataset, field, values as NdArray<Float32Array>);
-          score(means, field, physical(output), physical(target), mask);
+  ({ dataset_key: dataset, weights, chunked_inference: chunked, ...options }, { training }) => {
+    const { chunk_size, chunk_properties, sample_size_property } = options;
+    const chunking = { size: chunk_size!, properties: chunk_properties!, sizeProperty: sample_size_property! };
+    const predict = (batch: Batch) => training.predict(batch, weights);
+
+    async function scoreBatch(means: Means, batch: Batch): Promise<void> {
+      const outputs = await (chunked ? predictInChunks(batch, chunking, predict) : predict(batch));
+      for (const [field, output] of Object.entries(outputs)) {
+        const [target, mask] = ["target", "target_mask"].map((end) =>
+          covered(batch[`${field}_${end}`], output, chunked)
+        );
+        if (!target) continue;
+        if (!sameShape(output.shape, target.shape)) {
+          const shapes = `the prediction is ${formatShape(output.shape)} and the target ${formatShape(target.shape)}`;
+          throw new EddyError(`${field}: ${shapes}. They must have the same points and channels.`);
         }
+        const physical = (values: NdArray) => training.denormalize(dataset, field, values as NdArray<Float32Array>);
+        score(means, field, physical(output), physical(target), mask);
       }
-      const results = Object.entries(valuesOf(means));
-      if (results.length === 0) throw new EddyError(`no output of the model has a target in the dataset "${dataset}"`);
-      for (const [name, mean] of results) logResult(training, weights, `loss/${dataset}/${name}`, mean);
-    },
-  }),
+    }
+
+    return {
+      dataset,
+      evaluates: weights,
+      async fire(batches) {
+        const means: Means = {};
+        for await (const batch of batches) await scoreBatch(means, batch);
+        const results = Object.entries(valuesOf(means));
+        if (results.length === 0) {
+          throw new EddyError(`no output of the model has a target in the dataset "${dataset}"`);
+        }
+        for (const [name, mean] of results) logResult(training, weights, `loss/${dataset}/${name}`, mean);
+      },
+    };
+  },
 );

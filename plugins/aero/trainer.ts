@@ -1,5 +1,14 @@
 import * as v from "valibot";
-import { ConfigError, described, type Entry, type Loss, type LossTerm, ShapeError } from "../../core/mod.ts";
+import {
+  ConfigError,
+  described,
+  type Entry,
+  type Loss,
+  type LossTerm,
+  pick,
+  ShapeError,
+  suggest,
+} from "../../core/mod.ts";
 import { defineTrainer, relativeL2, squaredError } from "../trainers/mod.ts";
 
 const weight = (standard: number) => v.optional(v.pipe(v.number(), v.finite()), standard);
@@ -17,7 +26,7 @@ const fields = {
   volume_pressure_weight: weight(0),
   volume_vorticity_weight: weight(0),
   field_weights: described(
-    "Weights by field, such as `surface_temperature: 0.5`. A field with no weight anywhere has 1.",
+    "Weights by field, such as `surface_temperature: 0.5`. Other fields than the five above have 1 by default.",
     v.optional(v.record(v.string(), weight(1)), {}),
   ),
   use_physics_features: described("Accepted for Noether's configs; `data_specs` decides.", v.optional(v.boolean())),
@@ -30,9 +39,12 @@ export const trainer: Entry<"trainers"> = defineTrainer({
   description: "Trains each surface and volume output `FIELD` against `FIELD_target`.",
   fields,
   loss(options, { log }) {
-    const wrong = options.target_properties.findIndex((key) => !TARGET.test(key));
-    if (wrong >= 0) {
-      throw new ConfigError("expected a target such as surface_pressure_target", ["target_properties", wrong]);
+    const named = Object.keys(fields).flatMap((key) => /^(\w+_\w+)_weight$/.exec(key)?.[1] ?? []);
+    const known = [...named, ...Object.keys(options.field_weights)].map((field) => `${field}_target`);
+    for (const [index, key] of options.target_properties.entries()) {
+      if (known.includes(key) && TARGET.test(key)) continue;
+      const hint = `${suggest(key, known)} Another surface_… or volume_… field needs an entry in field_weights.`;
+      throw new ConfigError(`"${key}" is no known target. ${hint}`, ["target_properties", index]);
     }
     const weightOf = (field: string, domain: string): number =>
       (options.field_weights[field] ?? Reflect.get(options, `${field}_weight`) ?? 1) *
@@ -42,12 +54,13 @@ export const trainer: Entry<"trainers"> = defineTrainer({
       const terms: Record<string, LossTerm> = {};
       const targets = options.target_properties.length > 0 ? options.target_properties : Object.keys(batch);
       for (const [key, field, domain] of targets.map((key) => TARGET.exec(key)).filter((match) => match !== null)) {
-        const [prediction, target, scale] = [outputs[field], batch[key], weightOf(field, domain)];
-        if (!prediction || !target) continue;
+        const [prediction, scale] = [outputs[field], weightOf(field, domain)];
+        if (!prediction) continue;
         if (scale <= 0) {
           log.warn(`${field} is predicted but not trained: its weight is ${scale}.`);
           continue;
         }
+        const target = pick(batch, key, "the batch's keys");
         const pair = { name: field, prediction, target, mask: batch[`${key}_mask`] };
         const { sum, count } = options.loss === "mse"
           ? squaredError(pair)
@@ -55,11 +68,10 @@ export const trainer: Entry<"trainers"> = defineTrainer({
         terms[`${field}_loss`] = { sum: scale === 1 ? sum : sum.mul(scale), count };
       }
       if (Object.keys(terms).length > 0) return terms;
+      const present = targets.filter((key) => TARGET.test(key) && batch[key]).join(", ") || "the batch has none";
       throw new ShapeError(
         `the loss has no term: no output (${Object.keys(outputs).join(", ")}) has both a weight above 0 and a target ` +
-          `(${
-            targets.filter((key) => TARGET.test(key) && batch[key]).join(", ") || "the batch has none"
-          }). Check data_specs.`,
+          `(${present}). Check data_specs.`,
       );
     };
   },

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { define, described, EddyError, type Entry, type NdArray, suggest } from "../../core/mod.ts";
+import { define, described, EddyError, type Entry, type NdArray, pick } from "../../core/mod.ts";
 import { evaluationFields, logResult } from "./shared.ts";
 
 /** For each row, where its largest value is, or -1 if it has none above `floor`. */
@@ -10,11 +10,6 @@ function largestIn({ data, shape }: NdArray, floor: number): number[] {
     for (let i = 0; i < width; i++) if (data[row * width + i] > largest) [best, largest] = [i, data[row * width + i]];
     return best;
   });
-}
-
-function named<Value>(values: Readonly<Record<string, Value>>, name: string, what: string): Value {
-  if (Object.hasOwn(values, name)) return values[name];
-  throw new EddyError(`accuracy needs "${name}", which is not among ${what}. ${suggest(name, Object.keys(values))}`);
 }
 
 /** `callbacks.Accuracy` */
@@ -35,16 +30,14 @@ export const accuracy: Entry<"callbacks"> = define(
       for await (const batch of batches) {
         const outputs = await training.predict(batch, weights);
         const names = Object.keys(outputs);
-        const guesses = largestIn(
-          named(outputs, names.length === 1 ? names[0] : output, "the model's outputs"),
-          -Infinity,
-        );
-        const labels = named(batch, label_property, "the batch's keys");
+        const logits = pick(outputs, names.length === 1 ? names[0] : output, "the model's outputs");
+        const guesses = largestIn(logits, -Infinity);
+        const labels = pick(batch, label_property, "the batch's keys");
         const classes = labels.data.length === guesses.length ? [...labels.data] : largestIn(labels, 0);
         count += classes.filter((label) => label >= 0).length;
         hits += classes.filter((label, row) => label >= 0 && label === guesses[row]).length;
       }
-      if (count === 0) throw new EddyError(`the dataset "${dataset}" has no labelled sample to score`);
+      if (count === 0) throw new EddyError(`the dataset "${dataset}" has no labeled sample to score`);
       logResult(training, weights, `metrics/${dataset}/accuracy`, hits / count);
     },
   }),

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { between, ConfigError, define, described, type Entry, Variable } from "../../core/mod.ts";
+import { between, ConfigError, define, described, type Entry, Variable, variablesBelow } from "../../core/mod.ts";
 
 const schema = v.strictObject({
   target_factors: described("One average for each, called `ema=FACTOR`.", v.pipe(v.array(between(0, 1)), v.nonEmpty())),
@@ -17,15 +17,13 @@ export const ema: Entry<"callbacks"> = define(
   described("Moving averages of the weights, updated on the device with each update.", schema),
   ({ target_factors, model_paths = [null], save_weights, save_last_weights, save_latest_weights }, { training }) => {
     const parameters = model_paths.flatMap((path, index) => {
-      const below = [...training.run.model.parameters.values()].filter(({ name }) =>
-        !path || name.startsWith(`${path}.`)
-      );
+      const below = variablesBelow(training.run.model.parameters, [path ?? ""]);
       if (below.length === 0) {
         throw new ConfigError(`the model has no parameter below "${path}"`, ["model_paths", index]);
       }
       return below;
     });
-    const sets = target_factors.map((factor) => {
+    const sets = [...new Set(target_factors)].map((factor) => {
       const name = `ema=${factor}`;
       const averages = new Map(parameters.map((own) => [own, new Variable(`${name}.${own.name}`, own.shape)]));
       return { name, factor, averages };

@@ -1,21 +1,23 @@
 // Callbacks that only report on the run.
 import process from "node:process";
 import * as v from "valibot";
-import { define, described, type Entry, type Metrics } from "../../core/mod.ts";
+import { define, described, type Entry, type Metrics, variablesBelow } from "../../core/mod.ts";
 import { addTo, labelOf, type Means, valuesOf } from "./shared.ts";
 
 const noFields = (description: string) => described(description, v.strictObject({}));
 const quiet = { quiet: true };
+const snakeCase = (name: string) => name.replace(/(?<=.)[A-Z][a-z]/g, "_$&").toLowerCase();
 
 /** `callbacks.LearningRate` */
 export const learningRate: Entry<"callbacks"> = define(
   noFields("Logs scheduled values as `optim/lr/MODEL/GROUP` and `optim/wd/MODEL/GROUP`, also after the first update."),
-  (_, { training }) => {
+  (_, { training, interval }) => {
     let latest: Metrics = {};
     function fire(): void {
       for (const [key, value] of Object.entries(latest)) training.metrics.log(`optim/${key}`, value, quiet);
     }
     return {
+      state: { key: labelOf(interval), save: () => latest, load: (saved: Metrics) => latest = saved },
       observe: ({ scheduled }) => latest = scheduled,
       fire,
       afterUpdate: () => training.position.update === 1 ? training.catchUp().then(fire) : undefined,
@@ -62,14 +64,13 @@ export const counts: Entry<"callbacks"> = define(
   noFields("Says what is about to be trained, and puts `ds_stats/DATASET/len` and `param_count/…` in the summary."),
   (_, { training }) => ({
     start() {
-      const { run: { model, backend, folder, setup: { log } }, datasetLengths, metrics, end } = training;
+      const { run: { model, backend, folder, setup: { log, config } }, datasetLengths, metrics, end } = training;
       const sizeOf = (parts: typeof model.parts) =>
-        [...model.parameters.values()].filter(({ name }) =>
-          parts.some(({ path }) => !path || name.startsWith(`${path}.`))
-        )
-          .reduce((sum, { size }) => sum + size, 0);
-      const groups = model.parts.length > 1 ? [["total", model.parts] as const] : [];
-      for (const [name, parts] of [...groups, ...model.parts.map((part) => [part.name, [part]] as const)]) {
+        variablesBelow(model.parameters, parts.map(({ path }) => path)).reduce((sum, { size }) => sum + size, 0);
+      const groups = model.parts.length > 1
+        ? { total: model.parts, ...Object.fromEntries(model.parts.map((part) => [part.name, [part]])) }
+        : { [snakeCase(config.model.kind.split(".").at(-1)!)]: model.parts };
+      for (const [name, parts] of Object.entries(groups)) {
         metrics.summarize(`param_count/${name}`, sizeOf(parts));
         metrics.summarize(`param_count/${name}/trainable`, sizeOf(parts.filter(({ frozen }) => !frozen)));
         metrics.summarize(`param_count/${name}/frozen`, sizeOf(parts.filter(({ frozen }) => frozen)));

@@ -1,7 +1,7 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import * as v from "valibot";
-import { define, described, EddyError, type Entry, oneOf, replaceFile, suggest } from "../../core/mod.ts";
+import { define, described, type Entry, type Metrics, oneOf, pick, replaceFile } from "../../core/mod.ts";
 import { positionName, safeName } from "../checkpoints/mod.ts";
 import { labelOf } from "./shared.ts";
 
@@ -22,24 +22,26 @@ export const trackAdditionalOutputs: Entry<"callbacks"> = define(
   described("Logs scalar outputs of the model's training passes as `NAME/INTERVAL`.", schema),
   ({ keys = [], patterns = [], reduce, verbose, log_output, save_output }, { training, interval }) => {
     let series: Record<string, number[]> = {};
-    let seen: string[] | undefined;
+    let latest: Metrics | undefined;
     return {
       state: {
         key: [labelOf(interval), ...keys, ...patterns].join(" "),
         save: () => series,
-        load: (saved: typeof series) => series = saved,
+        load(saved: typeof series) {
+          // JSON has turned NaN into null.
+          series = Object.fromEntries(Object.entries(saved).map(([name, all]) => [name, all.map((one) => one ?? NaN)]));
+        },
       },
       observe({ outputs, skipped }) {
-        seen = Object.keys(outputs);
-        for (const name of skipped ? [] : seen) {
+        latest = outputs;
+        for (const name of skipped ? [] : Object.keys(outputs)) {
           if (keys.includes(name) || patterns.some((pattern) => name.includes(pattern))) {
             (series[name] ??= []).push(outputs[name]);
           }
         }
       },
       async fire() {
-        const missing = keys.find((key) => seen && !seen.includes(key));
-        if (missing) throw new EddyError(`the model has no scalar output "${missing}". ${suggest(missing, seen!)}`);
+        for (const key of keys) if (latest) pick(latest, key, "the model's scalar outputs");
         for (const [name, values] of Object.entries(series)) {
           const value = reduce === "last" ? values.at(-1)! : values.reduce((sum, next) => sum + next) / values.length;
           if (log_output) training.metrics.log(`${name}/${labelOf(interval)}`, value, { quiet: !verbose });

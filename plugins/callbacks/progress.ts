@@ -9,7 +9,7 @@ const LEAST_BETWEEN_LINES = 5_000;
 const MOST_BETWEEN_LINES = 300_000;
 
 /** Seconds as `42s`, `3m05s`, `2h07m` or `4d11h`. */
-export function formatDuration(seconds: number): string {
+function formatDuration(seconds: number): string {
   const whole = Math.round(seconds);
   const units = [["d", 86_400], ["h", 3_600], ["m", 60], ["s", 1]] as const;
   const first = units.findIndex(([, length]) => whole >= length);
@@ -33,7 +33,7 @@ export const progress: Entry<"callbacks"> = define(
       const rate = origin && position.update > origin.update
         ? (position.update - origin.update) * 1000 / (shown - origin.time)
         : 0;
-      const share = position.update / end.update;
+      const share = position.update < end.update ? position.update / end.update : 1;
       const figures = [
         `${String(Math.floor(100 * share)).padStart(3)}%`,
         loss !== undefined && `loss ${loss.toPrecision(4)}`,

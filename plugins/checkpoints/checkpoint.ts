@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { join } from "node:path";
-import { EddyError, fileError, readText, suggest, type Values } from "../../core/mod.ts";
+import { ConfigError, fileError, readText, suggest, type Values } from "../../core/mod.ts";
 import { asFloat32, readSafetensors } from "../formats/mod.ts";
 import { DamagedCheckpoint, type Manifest, readManifest, STATE, tensorFile } from "./manifest.ts";
 
@@ -46,7 +46,7 @@ export async function openCheckpoint(folder: string): Promise<Checkpoint> {
     async tensors(set) {
       if (!has(set)) {
         const sets = Object.keys(manifest.files).flatMap((name) => /^(.*)\.safetensors$/.exec(name)?.[1] ?? []);
-        throw new EddyError(`${folder} holds no "${set}". ${suggest(set, sets)}`);
+        throw new ConfigError(`${folder} holds no "${set}". ${suggest(set, sets)}`);
       }
       const { tensors } = await readSafetensors(join(folder, tensorFile(set)));
       return new Map(Object.entries(tensors).map(([name, stored]) => [name, asFloat32(stored)]));

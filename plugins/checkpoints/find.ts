@@ -3,7 +3,8 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { ConfigError, EddyError, type Log, type Position, suggest } from "../../core/mod.ts";
 import { type Checkpoint, openCheckpoint } from "./checkpoint.ts";
-import { DamagedCheckpoint } from "./manifest.ts";
+import { DamagedCheckpoint, safeName } from "./manifest.ts";
+import { aside } from "./write.ts";
 
 /** The name of a position, and of the checkpoint saved there: `E1_U450_S450`. */
 export function positionName({ epoch, update, sample }: Position): string {
@@ -15,11 +16,18 @@ export function checkpointsOf(run: string): string {
   return join(run, "checkpoints");
 }
 
+/** Where the checkpoint `name` can be read, even if a kill came in the middle of replacing it. */
+export function locateCheckpoint(run: string, name: string): string {
+  const folder = join(checkpointsOf(run), name);
+  return !existsSync(folder) && existsSync(aside(folder, "old")) ? aside(folder, "old") : folder;
+}
+
 /** The names of a run's checkpoints: those of positions from oldest to newest, and the others. */
 export function listCheckpoints(run: string): { positions: string[]; named: string[] } {
   const folder = checkpointsOf(run);
-  const names = (existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : [])
-    .filter((entry) => !entry.isFile() && !/^\.|\.damaged$/.test(entry.name)).map(({ name }) => name);
+  const entries = existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : [];
+  const names = [...new Set(entries.filter((entry) => !entry.isFile()).map(({ name }) => name.replace(/^\.old\./, "")))]
+    .filter((name) => !/^\.|\.damaged$/.test(name));
   const updateOf = (name: string) => Number(/^E\d+_U(\d+)_S\d+$/.exec(name)?.[1]);
   return {
     positions: names.filter((name) => updateOf(name) >= 0).sort((a, b) => updateOf(a) - updateOf(b)),
@@ -50,12 +58,12 @@ export async function findCheckpoint(run: string, { tag, full, log }: Search): P
     throw new ConfigError(`"best" could be ${best.join(" or ")}. Name one of them.`);
   }
   // The oldest checkpoint of an epoch is the one at its edge.
-  const name = tag === "best" ? best[0] : named.find((other) => other === tag) ??
+  const name = tag === "best" ? best[0] : named.find((other) => other === safeName(tag)) ??
     positions.find((other) => other === tag.split(".")[0] || other.split("_").includes(tag));
   if (!name) {
     throw new ConfigError(`${run} has no checkpoint "${tag}". ${suggest(tag, ["latest", ...positions, ...named])}`);
   }
-  const checkpoint = await openCheckpoint(join(checkpointsOf(run), name));
+  const checkpoint = await openCheckpoint(locateCheckpoint(run, name));
   if (checkpoint.full || !full) return checkpoint;
   throw new ConfigError(
     `${checkpoint.folder} holds only weights, so a run cannot resume from it. Start from its weights with ` +
@@ -67,7 +75,7 @@ async function newestWhole(run: string, positions: readonly string[], full: bool
   const faults: string[] = [];
   for (const name of positions.toReversed()) {
     try {
-      const checkpoint = await openCheckpoint(join(checkpointsOf(run), name));
+      const checkpoint = await openCheckpoint(locateCheckpoint(run, name));
       if (full && !checkpoint.full) continue;
       for (const fault of faults) log.warn(`${fault}. Using ${name} instead.`);
       return checkpoint;

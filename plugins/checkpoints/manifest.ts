@@ -76,5 +76,8 @@ export async function readManifest(folder: string): Promise<Manifest> {
     );
   }
   if (version > FORMAT_VERSION) throw new EddyError(`${file}: ${tooNew}. Update Eddy.`);
-  return JSON.parse(`${body}}`);
+  const manifest: Manifest = JSON.parse(`${body}}`);
+  const stray = Object.keys(manifest.files).find((name) => name !== safeName(name));
+  if (stray !== undefined) throw new DamagedCheckpoint(file, `it lists "${stray}", which is no file of a checkpoint`);
+  return manifest;
 }

@@ -6,7 +6,7 @@ import { definePlugin, type Plugin } from "../../core/mod.ts";
 import { previousRun, resume } from "./initializers.ts";
 
 export { type Checkpoint, openCheckpoint } from "./checkpoint.ts";
-export { checkpointsOf, findCheckpoint, listCheckpoints, positionName, type Search } from "./find.ts";
+export { checkpointsOf, findCheckpoint, listCheckpoints, locateCheckpoint, positionName, type Search } from "./find.ts";
 export { checkFit, variablesOf } from "./fit.ts";
 export { DamagedCheckpoint, type Manifest, safeName } from "./manifest.ts";
 export { prune } from "./prune.ts";

@@ -14,8 +14,10 @@ export interface Contents extends Omit<Manifest, "format_version" | "files"> {
   readonly state?: unknown;
 }
 
-const aside = (folder: string, purpose: "new" | "old" | "gone") =>
-  join(dirname(folder), `.${purpose}.${basename(folder)}`);
+/** Where a checkpoint lies while it is being written, replaced or removed. */
+export function aside(folder: string, purpose: "new" | "old" | "gone"): string {
+  return join(dirname(folder), `.${purpose}.${basename(folder)}`);
+}
 
 /** Makes a file or the names in a folder last through a power cut. */
 async function flush(path: string): Promise<void> {
@@ -56,7 +58,8 @@ export function writeCheckpoint(folder: string, { tensors, state, ...about }: Co
     for (const [set, values] of Object.entries(tensors)) {
       await add(tensorFile(set), encodeSafetensors(Object.fromEntries(values)));
     }
-    if (state !== undefined) await add(STATE, [new TextEncoder().encode(`${JSON.stringify(state, null, 2)}\n`)]);
+    // With no line end in it, its checksum survives a tool that converts those.
+    if (state !== undefined) await add(STATE, [new TextEncoder().encode(JSON.stringify(state))]);
     await writeDurably(join(draft, MANIFEST), [formatManifest({ format_version: FORMAT_VERSION, ...about, files })]);
   });
 }

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { between, ConfigError, define, described, type Entry, integer, type Schedule } from "../../core/mod.ts";
+import { between, define, described, type Entry, integer, oneOf, type Schedule } from "../../core/mod.ts";
 
 const ignored = described("Accepted for Noether's configs; no effect.", v.optional(v.number()));
 
@@ -26,22 +26,25 @@ export interface Span {
   readonly base?: number;
 }
 
-/** An entry with the fields that all schedules have beside its own. */
+/** The validated values of some fields. */
+export type Options<Fields extends v.ObjectEntries> = v.InferOutput<v.StrictObjectSchema<Fields, undefined>>;
+
+/** An entry with the fields that all schedules have beside its own. `rule` checks its own against each other. */
 export function defineSchedule<Fields extends v.ObjectEntries>(
   description: string,
   fields: Fields,
-  create: (options: v.InferOutput<v.StrictObjectSchema<Fields, undefined>>, span: Span) => Schedule,
+  create: (options: Options<Fields>, span: Span) => Schedule,
+  rule: v.GenericValidation<NoInfer<Options<Fields>>> = v.check(() => true),
 ): Entry<"schedules"> {
-  const schema: v.GenericSchema = described(description, v.strictObject({ ...fields, ...common }));
-  return define(schema, (options, { totalUpdates: updates, updatesPerEpoch, base }) => {
-    const { interval, overhang_steps, overhang_percent } = options as v.InferOutput<
-      v.StrictObjectSchema<typeof common, undefined>
-    >;
-    if (overhang_steps !== undefined && overhang_percent !== undefined) {
-      throw new ConfigError("set only one of overhang_steps and overhang_percent", ["overhang_percent"]);
-    }
-    const total = updates + (overhang_steps ?? Math.floor(updates * (overhang_percent ?? 0)));
-    const schedule = create(options as Parameters<typeof create>[0], { updates, total, base });
+  const schema = v.pipe(
+    v.strictObject({ ...fields, ...common }) as unknown as v.GenericSchema<unknown, Options<Fields>>,
+    rule,
+    oneOf("at most one", ...["overhang_steps", "overhang_percent"] as never[]),
+  );
+  return define(described(description, schema), (options, { totalUpdates: updates, updatesPerEpoch, base }) => {
+    const { interval, overhang_steps, overhang_percent = 0 } = options as Options<typeof common>;
+    const total = updates + (overhang_steps ?? Math.floor(updates * overhang_percent));
+    const schedule = create(options, { updates, total, base });
     return interval === "update" ? schedule : (update) => schedule(update - update % updatesPerEpoch);
   });
 }

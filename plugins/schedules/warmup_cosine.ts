@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { between, ConfigError, described, type Entry, integer } from "../../core/mod.ts";
+import { between, described, type Entry, integer, oneOf } from "../../core/mod.ts";
 import { defineSchedule } from "./define_schedule.ts";
 
 /** `schedules.LinearWarmupCosineDecay` */
@@ -10,9 +10,6 @@ export const warmupCosine: Entry<"schedules"> = defineSchedule("A linear rise, t
   max_value: described("By default the value that the schedule replaces, such as `lr`.", v.optional(between(0))),
   end_value: v.optional(between(0), 1e-6),
 }, ({ warmup_steps, warmup_percent, start_value: start, max_value, end_value: end }, { total, base }) => {
-  if ((warmup_steps === undefined) === (warmup_percent === undefined)) {
-    throw new ConfigError("set exactly one of warmup_steps and warmup_percent");
-  }
   const peak = max_value ?? base ?? 1;
   const warmup = warmup_steps ?? Math.floor(warmup_percent! * (total - 1));
   const allWarmup = warmup_percent === 1;
@@ -23,4 +20,4 @@ export const warmupCosine: Entry<"schedules"> = defineSchedule("A linear rise, t
     if (allWarmup) return peak;
     return end + (peak - end) * (1 + Math.cos(Math.PI * (t - warmup) / Math.max(1, total - warmup - 1))) / 2;
   };
-});
+}, oneOf("exactly one", "warmup_steps", "warmup_percent"));

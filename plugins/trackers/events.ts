@@ -13,10 +13,8 @@ function maskedCrc(bytes: Uint8Array): number {
 }
 
 function event(step: number, fill: (writer: BinaryWriter) => void): Uint8Array {
-  const writer = new BinaryWriter().tag(1, WireType.Bit64).double(Date.now() / 1000).tag(2, WireType.Varint).int64(
-    step,
-  );
-  fill(writer);
+  const writer = new BinaryWriter().tag(1, WireType.Bit64).double(Date.now() / 1000);
+  fill(writer.tag(2, WireType.Varint).int64(step));
   const message = writer.finish();
   const frame = new Uint8Array(message.length + 16);
   const view = new DataView(frame.buffer);

@@ -31,20 +31,22 @@ export async function readMetrics(folder: string): Promise<MetricsLine[]> {
 /** Appends to a run's file, keeping one line for each update. */
 export class MetricsFile {
   #handle?: FileHandle;
+  #lastUpdate?: number;
 
-  private constructor(private readonly folder: string, private lastUpdate: number | undefined) {}
+  private constructor(private readonly folder: string) {}
 
   /** Opens the file and drops what lies beyond `update`, which a resumed run is about to do again. */
   static async open(folder: string, update: number): Promise<MetricsFile> {
-    const file = new MetricsFile(folder, undefined);
+    const file = new MetricsFile(folder);
     await file.#keepUpTo(update);
     return file;
   }
 
   async append(line: MetricsLine): Promise<void> {
-    if (line.position.update === this.lastUpdate) await this.#keepUpTo(line.position.update - 1);
+    if (line.position.update === this.#lastUpdate) await this.#keepUpTo(line.position.update - 1);
+    // Set first, so that a second try after a failure clears away the half of a line.
+    this.#lastUpdate = line.position.update;
     await this.#using((handle) => handle.appendFile(format(line)));
-    this.lastUpdate = line.position.update;
   }
 
   /** Waits until all lines are on the disk. */
@@ -61,7 +63,7 @@ export class MetricsFile {
     await this.close();
     const lines = (await readMetrics(this.folder)).filter(({ position }) => position.update <= update);
     await replaceFile(fileIn(this.folder), lines.map(format).join(""));
-    this.lastUpdate = lines.at(-1)?.position.update;
+    this.#lastUpdate = lines.at(-1)?.position.update;
   }
 
   async #using(action: (handle: FileHandle) => Promise<void>): Promise<void> {

@@ -6,6 +6,7 @@ import { definePlugin, type Plugin } from "../../core/mod.ts";
 import { tensorBoard, trackio, wandB } from "./tensorboard.ts";
 
 export { directionOf } from "./direction.ts";
+export { displayName } from "./display_name.ts";
 export { MetricsFile, type MetricsLine, readMetrics } from "./metrics_file.ts";
 export { summarize } from "./summary.ts";
 

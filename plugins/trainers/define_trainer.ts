@@ -1,7 +1,8 @@
 import * as v from "valibot";
-import { ConfigError, type Context, define, described, type Entry, type Log, oneOf, type Run } from "../../core/mod.ts";
+import { type Context, define, described, type Entry, type Log, oneOf } from "../../core/mod.ts";
+import { evaluate } from "./evaluate.ts";
 import { intervalFields, microBatchSize, TORCH_ONLY, trainerFields, type TrainerOptions } from "./fields.ts";
-import { evaluate, train } from "./loop.ts";
+import { train } from "./loop.ts";
 import { type LossMaker, Session } from "./session.ts";
 
 /** What sets one trainer apart. */
@@ -21,36 +22,29 @@ function noteUnused(options: TrainerOptions, log: Log): void {
   if (set.length > 0) log.warn(`${set.join(", ")}: meant for PyTorch, and without effect here.`);
 }
 
-function checkBatchSize({ run, loader, options, plan }: Session): void {
-  const { length } = loader.sources[loader.trainKey].sampler;
-  if (length >= options.effective_batch_size || plan.totalUpdates === 0) return;
-  const message = `is ${options.effective_batch_size}, but the dataset "${loader.trainKey}" has only ${length} samples`;
-  throw run.setup.config.trainer.error(message, ["effective_batch_size"]);
-}
-
 /** A trainer that runs the shared loop with a loss of its own. */
 export function defineTrainer<Fields extends v.ObjectEntries>(
   definition: TrainerDefinition<Fields>,
 ): Entry<"trainers"> {
+  const fields: v.GenericSchema = v.strictObject({ ...trainerFields, ...definition.fields });
   const schema = v.pipe(
-    v.strictObject({ ...trainerFields, ...definition.fields }) as v.GenericSchema<unknown, Record<string, unknown>>,
+    fields as v.GenericSchema<unknown, TrainerOptions & Record<string, unknown>>,
     oneOf("at least one", "max_epochs", "max_updates", "max_samples"),
     oneOf("at most one", ...intervalFields("log_every")),
     oneOf("at most one", ...intervalFields("track_every")),
+    v.forward(
+      v.check(
+        (options) => options.effective_batch_size % microBatchSize(options) === 0,
+        ({ input }) => `must divide effective_batch_size (${input.effective_batch_size})`,
+      ),
+      ["max_batch_size"],
+    ),
   );
-  return define(described(definition.description, schema), (fields, context) => {
-    const options = fields as unknown as Parameters<typeof definition.loss>[0];
-    if (options.effective_batch_size % microBatchSize(options) !== 0) {
-      throw new ConfigError(`must divide effective_batch_size (${options.effective_batch_size})`, ["max_batch_size"]);
-    }
+  return define(described(definition.description, schema), (options, context) => {
     noteUnused(options, context.log);
-    const makeLoss = definition.loss(options, context);
+    const makeLoss = definition.loss(options as unknown as Parameters<typeof definition.loss>[0], context);
     return {
-      train: (run: Run) =>
-        Session.use(run, options, makeLoss, (session) => {
-          checkBatchSize(session);
-          return train(session);
-        }),
+      train: (run) => Session.use(run, options, makeLoss, train),
       evaluate: (run, checkpoint) => Session.use(run, options, makeLoss, (session) => evaluate(session, checkpoint)),
     };
   });

@@ -24,8 +24,9 @@ export class Evaluator {
     return this.#run("predict", batch, weights, ({ outputs }) => outputs);
   }
 
-  async measure(batch: Batch, weights?: string): Promise<Measurement> {
-    const results = await this.#run("measure", batch, weights, (pass) =>
+  /** A loss in physical units holds the normalizers of `dataset`, so each has a graph of its own. */
+  async measure(batch: Batch, weights: string | undefined, dataset: string | undefined): Promise<Measurement> {
+    const results = await this.#run(`measure ${dataset}`, batch, weights, (pass) =>
       Object.fromEntries([
         ...pass.terms().flatMap(([name, sum, count]) => [[`sum/${name}`, sum], [`count/${name}`, count]]),
         ...Object.entries(pass.scalars).map(([name, value]) => [`output/${name}`, value]),

@@ -36,7 +36,7 @@ function defaultCallbacks({ run, end }: Training, options: TrainerOptions): obje
 async function createHook(configured: Configured<"callbacks">, training: Training): Promise<Hook> {
   const interval = intervalOf(configured.options, "every");
   const callback = await configured.create({ training, interval });
-  const datasets = Object.keys(training.datasetLengths);
+  const datasets = Object.keys(training.run.setup.config.datasets);
   if (callback.dataset !== undefined && !datasets.includes(callback.dataset)) {
     throw configured.error(`"${callback.dataset}" is not one of the datasets. ${suggest(callback.dataset, datasets)}`);
   }

@@ -3,6 +3,7 @@ import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import {
   type ConfigMap,
+  EddyError,
   formatYaml,
   type MetricLog,
   type Metrics,
@@ -12,7 +13,7 @@ import {
   type Tracker,
 } from "../../core/mod.ts";
 import { positionName } from "../checkpoints/mod.ts";
-import { MetricsFile, readMetrics, summarize } from "../trackers/mod.ts";
+import { displayName, MetricsFile, readMetrics, summarize } from "../trackers/mod.ts";
 
 const show = (value: number) => String(Number(value.toPrecision(6)));
 
@@ -24,6 +25,8 @@ export class Journal implements MetricLog {
   readonly #facts: Record<string, number> = {};
   /** The last value of each metric that an evaluation gave. */
   readonly #results: Record<string, number> = {};
+  /** The keys of `current` that do not come from before a resume. */
+  readonly #logged = new Set<string>();
   #unshown: [string, number][] = [];
   #changed = false;
   #file?: MetricsFile;
@@ -34,7 +37,7 @@ export class Journal implements MetricLog {
   /** Starts writing at `start`. A resumed run passes the folder that it comes from. */
   async open(config: ConfigMap, start: Position, source?: string): Promise<void> {
     const { run } = this;
-    const { tracker, debug, name, stage_name } = run.setup.config;
+    const { tracker, debug } = run.setup.config;
     for (const { position, metrics } of source ? await readMetrics(source) : []) {
       if (position.update <= start.update) Object.assign(this.latest, metrics);
       // Callbacks that still owe their turn at this position may read these.
@@ -43,10 +46,7 @@ export class Journal implements MetricLog {
     this.#file = await MetricsFile.open(run.folder, start.update);
     await mkdir(join(run.folder, "basetracker"), { recursive: true });
     const { description, settings } = run.backend;
-    const about = {
-      display_name: [name ?? run.id, stage_name].filter(Boolean).join("/"),
-      backend: { description, ...settings },
-    };
+    const about = { display_name: displayName(run), backend: { description, ...settings } };
     await replaceFile(
       join(run.folder, "basetracker", "config.yaml"),
       formatYaml({ ...config, run_id: run.id, run: about }),
@@ -55,10 +55,14 @@ export class Journal implements MetricLog {
   }
 
   log(key: string, value: number, { quiet = false } = {}): void {
-    if (Object.hasOwn(this.current, key) && !Object.is(this.current[key], value)) {
+    if (typeof value !== "number" || ["epoch", "update", "sample"].includes(key)) {
+      throw new EddyError(`cannot log "${key}": a metric is a number, and is not called epoch, update or sample`);
+    }
+    if (this.#logged.has(key) && !Object.is(this.current[key], value)) {
       this.run.setup.log.warn(`${key} is logged twice at one update, with different values. The later one counts.`);
     }
     this.current[key] = this.latest[key] = value;
+    this.#logged.add(key);
     this.#changed = true;
     if (!quiet) this.#unshown.push([key, value]);
   }
@@ -89,25 +93,28 @@ export class Journal implements MetricLog {
   /** Writes the metrics of `position`, if there are new ones. */
   async commit(position: Position): Promise<void> {
     if (!this.#changed) return;
-    this.#changed = false;
     await this.#file!.append({ position, metrics: this.current });
+    this.#changed = false;
     await this.#tracker?.record(position, this.current);
   }
 
   /** Leaves a position behind. */
   advance(): void {
     [this.current, this.#changed] = [{}, false];
+    this.#logged.clear();
   }
 
-  /** A checkpoint must not reach the disk before the metrics that lead up to it. */
+  /** Waits until the metrics are on the disk. */
   async flush(): Promise<void> {
     await this.#file?.flush();
   }
 
   async close(): Promise<void> {
     if (!this.#file) return;
-    await this.#file.close();
-    await this.#tracker?.close?.();
+    await Promise.all([this.#file.close(), this.#tracker?.close?.(), this.#writeSummary()]);
+  }
+
+  async #writeSummary(): Promise<void> {
     const summary: Metrics = { ...this.#facts, ...summarize(await readMetrics(this.run.folder)) };
     await replaceFile(join(this.run.folder, "basetracker", "summary.yaml"), formatYaml(summary));
   }

@@ -7,19 +7,13 @@ import {
   formatShape,
   type Loss,
   type LossTerm,
+  pick,
   sameShape,
   ShapeError,
-  suggest,
   type Tensor,
   type Tensors,
   where,
 } from "../../core/mod.ts";
-
-/** The tensor `name` of a model's outputs or of a batch, as `what` says. */
-export function pick(tensors: Tensors, name: string, what: string): Tensor {
-  if (Object.hasOwn(tensors, name)) return tensors[name];
-  throw new ShapeError(`the loss needs "${name}", which is not among ${what}. ${suggest(name, Object.keys(tensors))}`);
-}
 
 /** A prediction and its target, `[batch, …]`, with a mask over their leading axes if they are padded. */
 export interface Comparison {
@@ -60,11 +54,8 @@ export function relativeL2(comparison: Comparison): LossTerm {
 /** Cross-entropy of logits `[batch, classes]` against class numbers, of which -1 is left out, or against shares. */
 export function crossEntropy(output: string, label: string): Loss {
   return (outputs, batch) => {
-    const logits = pick(
-      outputs,
-      Object.keys(outputs).length === 1 ? Object.keys(outputs)[0] : output,
-      "the model's outputs",
-    );
+    const names = Object.keys(outputs);
+    const logits = pick(outputs, names.length === 1 ? names[0] : output, "the model's outputs");
     const labels = pick(batch, label, "the batch's keys");
     const hard = labels.dtype === "int32" || labels.rank === 1;
     if (logits.rank !== 2 || (hard ? labels.size !== logits.dim(0) : !sameShape(labels.shape, logits.shape))) {

@@ -12,6 +12,7 @@ import {
   type Schedule,
   type Tensor,
   type Variable,
+  variablesBelow,
 } from "../../core/mod.ts";
 import { type Group, groupParameters } from "./groups.ts";
 import { Slots } from "./slots.ts";
@@ -47,9 +48,11 @@ export class Optimization {
       if (frozen) continue;
       if (!optimizer) throw new ConfigError(`${name} needs an optimizer_config, or is_frozen: true`);
       const { options } = optimizer;
-      const parameters = [...model.parameters.values()].filter((parameter) =>
-        !path || parameter.name.startsWith(`${path}.`)
-      );
+      const parameters = variablesBelow(model.parameters, [path]);
+      // The name stands for the part in the graph's inputs and in metrics.
+      if (parts.some((other) => other.name === name)) {
+        throw new ConfigError(`two parts of the model are called ${name}`);
+      }
       parts.push({
         name,
         options,

@@ -1,7 +1,7 @@
 import type { Backend, Batch, Graph, Program } from "../../core/mod.ts";
 
 // Padding keeps the shapes of a run few. Data that defeats it costs compile time, but not ever more memory.
-const MOST_KEPT = 16;
+const MOST_KEPT = 32;
 
 /** Compiled graphs by key. The one that has gone unused longest makes room. */
 export class Programs {

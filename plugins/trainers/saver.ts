@@ -1,7 +1,7 @@
 // What a run saves, and when.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { EddyError, type Saves, type Values, type Variable } from "../../core/mod.ts";
+import { EddyError, messageOf, type Saves, type Values, type Variable, variablesBelow } from "../../core/mod.ts";
 import {
   checkpointsOf,
   type Contents,
@@ -13,20 +13,22 @@ import {
   writeCheckpoint,
 } from "../checkpoints/mod.ts";
 import type { Session } from "./session.ts";
-import type { Slots } from "./slots.ts";
+import type { Steps } from "./steps.ts";
 
 /** The content of a full state's `state.json`. */
 export interface SavedState {
   /** The state of each callback that has one, by its id. */
   readonly callbacks: Readonly<Record<string, unknown>>;
-  /** Ids of the callbacks that were due and, because of an error, did not finish their turn. */
-  readonly owing: readonly string[];
+  /** Whether an error came between the update and the end of the callbacks that were due after it. */
+  readonly owes_callbacks: boolean;
   /** Updates in a row that were discarded. */
   readonly failures: number;
 }
 
 /** Writes the checkpoints of one session. */
 export class Saver implements Saves {
+  /** Whether a checkpoint could not be written, or was refused. */
+  hasFailed = false;
   #asked = false;
   #keep = { update: -1, sets: new Set<string>() };
   #lastTime = performance.now();
@@ -54,10 +56,8 @@ export class Saver implements Saves {
   async weights(name: string, parts?: readonly string[]): Promise<void> {
     const { model } = this.session.run;
     const paths = parts ? model.parts.filter(({ name }) => parts.includes(name)).map(({ path }) => path) : [""];
-    const chosen = [...variablesOf(model)].filter(([name]) =>
-      paths.some((path) => !path || name.startsWith(`${path}.`))
-    );
-    await this.#write(name, { tags: [], keep: ["all"], tensors: { model: await this.#read(new Map(chosen)) } });
+    const tensors = await this.#readWeights(variablesBelow(variablesOf(model), paths));
+    await this.#write(name, { tags: [], keep: ["all"], tensors });
     // With the full state saved right after, a resume never finds a named checkpoint far ahead of itself.
     this.state();
   }
@@ -65,24 +65,29 @@ export class Saver implements Saves {
   async copy(from: string, to: string): Promise<void> {
     const source = this.#folderOf(from);
     if (!existsSync(source)) return this.session.run.setup.log.warn(`${source} is gone, so ${to} is not saved.`);
-    await copyCheckpoint(source, this.#folderOf(to));
+    await this.#watch(copyCheckpoint(source, this.#folderOf(to)));
     this.state();
   }
 
-  /** Saves all that a resume needs, drops the states that it replaces, and returns its folder. */
-  async full(slots: Slots, failures: number, tags: readonly string[]): Promise<string> {
-    const { run, position, hooks, owing, weights, metrics } = this.session;
-    const variables = variablesOf(run.model);
+  /** Writes the metrics and all that a resume needs, drops the states that it replaces, and returns its folder. */
+  async full(steps: Steps, tags: readonly string[]): Promise<string> {
+    await this.session.catchUp();
+    const { run, position, hooks, owesCallbacks, metrics } = this.session;
+    const { slots } = steps.optimization;
     const optimizer = [...slots.waiting, ...await this.#read(slots.variables)].sort(([a], [b]) => a < b ? -1 : 1);
-    const tensors: Record<string, Values> = { model: await this.#read(variables), optimizer: new Map(optimizer) };
-    for (const [set, standIns] of weights) {
-      tensors[set] = await this.#read(new Map([...variables].map(([name, own]) => [name, standIns.get(own) ?? own])));
-    }
+    const tensors = { ...await this.#readWeights([...variablesOf(run.model).values()]), optimizer: new Map(optimizer) };
     const callbacks = hooks.flatMap(({ id, callback }) => callback.state ? [[id, callback.state.save()]] : []);
-    const state: SavedState = { callbacks: Object.fromEntries(callbacks), owing: owing.map(({ id }) => id), failures };
+    const state: SavedState = {
+      callbacks: Object.fromEntries(callbacks),
+      owes_callbacks: owesCallbacks,
+      failures: steps.failures,
+    };
+    // A resume does not repeat the updates before its checkpoint, so their metrics must be on the disk first.
+    await metrics.commit(position);
     await metrics.flush();
     await this.#write(positionName(position), { tags, keep: [...this.keep([])], tensors, state });
-    await prune(run.folder);
+    // Being unable to delete, as Windows is while a file is open elsewhere, is no reason to stop training.
+    await prune(run.folder).catch((error) => run.setup.log.warn(`Old checkpoints stay for now: ${messageOf(error)}`));
     [this.#asked, this.#lastTime] = [false, performance.now()];
     return this.#folderOf(positionName(position));
   }
@@ -91,20 +96,35 @@ export class Saver implements Saves {
     return join(checkpointsOf(this.session.run.folder), safeName(name));
   }
 
+  /** `variables` as the set `model`, and again for each set of stand-ins. */
+  async #readWeights(variables: readonly Variable[]): Promise<Record<string, Values>> {
+    const tensors: Record<string, Values> = {};
+    for (const [set, standIns] of [["model", undefined] as const, ...this.session.weights]) {
+      tensors[set] = await this.#read(new Map(variables.map((own) => [own.name, standIns?.get(own) ?? own])));
+    }
+    return tensors;
+  }
+
   async #read(variables: ReadonlyMap<string, Variable>): Promise<Values> {
     const data = await this.session.run.backend.read([...variables.values()]);
     return new Map([...variables].map(([name, { shape }], index) => [name, { data: data[index], shape }]));
   }
 
   async #write(name: string, contents: Omit<Contents, "position" | "config" | "backend">): Promise<void> {
-    const { run: { backend: { description, settings }, id }, position, config } = this.session;
+    const { run: { backend: { description, settings }, id, model }, position, config } = this.session;
+    // Ruined weights must not push the last sound ones out. A buffer, such as a mask, may well hold an infinity.
     for (const [key, { data }] of contents.tensors.model) {
-      if (data.every(Number.isFinite)) continue;
-      throw new EddyError(
-        `${key} is not finite after update ${position.update}, so it is not saved. Lower the learning rate.`,
-      );
+      if (!model.parameters.has(key) || data.every(Number.isFinite)) continue;
+      this.hasFailed = true;
+      const fault = `${key} is not finite after update ${position.update}`;
+      throw new EddyError(`training diverged: ${fault}, so it is not saved. Lower the learning rate.`);
     }
     const about = { position, config: { ...config, run_id: id }, backend: { description, settings } };
-    await writeCheckpoint(this.#folderOf(name), { ...about, ...contents });
+    await this.#watch(writeCheckpoint(this.#folderOf(name), { ...about, ...contents }));
+  }
+
+  #watch(writing: Promise<void>): Promise<void> {
+    writing.catch(() => this.hasFailed = true);
+    return writing;
   }
 }

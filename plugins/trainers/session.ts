@@ -1,67 +1,45 @@
 // What training and evaluation share: the data, the callbacks, the metrics and the model in evaluation mode.
-import type { Batch, ConfigMap, Loss, NdArray, Position, Registries, Run, Training, Weights } from "../../core/mod.ts";
-import { type Loaded, type Loader, openLoader } from "../loader/mod.ts";
-import { type Evaluation, interleave, type InterleavedRequest, type Plan, planTraining } from "../samplers/mod.ts";
+import { type Batch, type Loss, messageOf, type NdArray, type Position } from "../../core/mod.ts";
+import type { ConfigMap, Registries, Run, Setup, Training, Weights } from "../../core/mod.ts";
+import { Data, nextGroup, type Stream } from "./data.ts";
 import { Evaluator } from "./evaluator.ts";
-import { microBatchSize, type TrainerOptions } from "./fields.ts";
+import type { TrainerOptions } from "./fields.ts";
 import { Forward } from "./forward.ts";
 import { createHooks, type Hook, weightSets } from "./hooks.ts";
 import { Journal } from "./journal.ts";
 import { Programs } from "./programs.ts";
 import { Saver } from "./saver.ts";
-import { storedConfig } from "./stored_config.ts";
 
-/** Makes the loss of a trainer, once the training set is open. */
+/** Makes the loss of a trainer. */
 export type LossMaker = (needs: Registries["losses"]["needs"]) => Loss | Promise<Loss>;
-
-/** The batches of training and of the evaluations in between. */
-export type Stream = AsyncGenerator<Loaded<InterleavedRequest>>;
-
-/** The batches of a stream up to the last one of an update or an evaluation. */
-export async function* nextGroup(stream: Stream): Stream {
-  for (let last = false; !last;) {
-    const { value } = await stream.next();
-    last = value.request.last;
-    yield value;
-  }
-}
 
 /** One run, as its callbacks see it and its loop drives it. */
 export class Session implements Training {
-  position: Position;
-  end: Position;
-  readonly plan: Plan;
-  readonly config: ConfigMap;
-  readonly datasetLengths: Record<string, number>;
+  position: Position = { epoch: 0, update: 0, sample: 0 };
+  end: Position = this.position;
+  datasetLengths: Record<string, number> = {};
   readonly metrics: Journal;
   readonly save: Saver = new Saver(this);
   readonly programs: Programs;
   hooks: readonly Hook[] = [];
   weights: ReadonlyMap<string, Weights> = new Map();
-  /** Callbacks that are due at this position and have not had their turn. */
-  owing: Hook[] = [];
+  /** Whether the callbacks that are due at this position are yet to fire. */
+  owesCallbacks = false;
   /** Why a callback has ended the run, if one has. */
   stopped?: string;
   catchUp: () => Promise<void> = () => Promise.resolve();
-  readonly #evaluator: Evaluator;
+  // Set by `openData`, which an evaluation can call only once its callbacks have said what they read.
+  data!: Data;
+  forward!: Forward;
+  /** The config to store with the run and its checkpoints. */
+  config!: ConfigMap;
+  #evaluator!: Evaluator;
+  /** The dataset of the callback whose turn it is. */
+  #evaluated?: string;
 
-  private constructor(
-    readonly run: Run,
-    readonly options: TrainerOptions,
-    readonly loader: Loader,
-    readonly forward: Forward,
-  ) {
-    const { effective_batch_size: batchSize, max_epochs, max_updates = Infinity, max_samples = Infinity } = options;
-    const updates = Math.min(max_updates, Math.floor(max_samples / batchSize));
-    const { length } = loader.sources[loader.trainKey].sampler;
-    const maxUpdates = updates < Infinity ? updates : undefined;
-    this.plan = planTraining({ length, batchSize, dropLast: true, maxEpochs: max_epochs, maxUpdates });
-    [this.position, this.end] = [this.plan.positionAt(0), this.plan.positionAt(this.plan.totalUpdates)];
-    this.config = storedConfig(run.setup, loader);
-    this.datasetLengths = Object.fromEntries(Object.entries(loader.sources).map(([key, { length }]) => [key, length]));
+  private constructor(readonly run: Run, readonly options: TrainerOptions, private readonly makeLoss: LossMaker) {
     this.metrics = new Journal(run);
     this.programs = new Programs(run.backend);
-    this.#evaluator = new Evaluator(forward, this.programs, run.setup.config.seed, (name) => this.weights.get(name)!);
   }
 
   /** Opens a session for the time that `work` takes. */
@@ -71,73 +49,60 @@ export class Session implements Training {
     makeLoss: LossMaker,
     work: (session: Session) => Promise<Result>,
   ): Promise<Result> {
-    const { config } = run.setup;
-    const loader = await openLoader(run.setup, run.model, Object.keys(config.datasets));
-    let session: Session | undefined;
+    const session = new Session(run, options, makeLoss);
     try {
-      const loss = await makeLoss({ denormalize: loader.sources[loader.trainKey].denormalizeInGraph });
-      session = new Session(
-        run,
-        options,
-        loader,
-        new Forward(run.model, loss, options, config.model.options.forward_properties),
-      );
       return await work(session);
     } finally {
-      const closing = [loader, session?.metrics, ...session?.hooks.map(({ callback }) => callback) ?? []];
+      const closing = [session.data?.loader, session.metrics, ...session.hooks.map(({ callback }) => callback)];
       for (const result of await Promise.allSettled(closing.map(async (part) => await part?.close?.()))) {
-        if (result.status === "rejected") run.setup.log.warn(result.reason.message);
+        if (result.status === "rejected") run.setup.log.warn(messageOf(result.reason));
       }
     }
+  }
+
+  /** Opens the datasets of `setup`, which is the run's or a part of it. */
+  async openData(setup: Setup): Promise<void> {
+    const { run: { model, setup: { config, written } }, options } = this;
+    const { loader: { sources, trainKey }, plan } = this.data = await Data.open(setup, model, options);
+    this.end = plan.positionAt(plan.totalUpdates);
+    this.config = this.data.withFigures(written);
+    this.datasetLengths = Object.fromEntries(Object.entries(sources).map(([key, { length }]) => [key, length]));
+    const loss = await this.makeLoss({
+      denormalize: (property, values) => sources[this.#evaluated ?? trainKey].denormalizeInGraph(property, values),
+    });
+    this.forward = new Forward(model, loss, options, config.model.options.forward_properties);
+    this.#evaluator = new Evaluator(this.forward, this.programs, config.seed, (name) => this.weights.get(name)!);
   }
 
   /** Builds the callbacks of the config and, for training, the default ones. */
   async createCallbacks({ defaults }: { defaults: boolean }): Promise<void> {
     this.hooks = await createHooks(this, this.options, { defaults });
     this.weights = weightSets(this.hooks);
-    for (const { callback: { dataset }, configured } of this.hooks) {
-      if (dataset === undefined || this.loader.sources[dataset].sampler.length > 0) continue;
-      throw configured.error(`the dataset "${dataset}" has no samples to evaluate`);
+  }
+
+  /** The callbacks whose interval ends at this position. */
+  get due(): Hook[] {
+    return this.hooks.filter(({ interval }) => interval && this.data.plan.isDue(interval, this.position.update));
+  }
+
+  /**
+   * Gives `hooks` their turns. Those that evaluate take their batches from `stream`, or else load them now.
+   * An error takes back what the round did to the callbacks' states, so that a resume can repeat it.
+   */
+  async fire(hooks: readonly Hook[], stream?: Stream): Promise<void> {
+    if (hooks.length === 0) return;
+    await this.catchUp();
+    const before = hooks.map(({ callback }) => JSON.stringify(callback.state?.save() ?? null));
+    const batches = stream ?? this.data.evaluation(hooks);
+    try {
+      for (const hook of hooks) await this.#takeTurn(hook, batches);
+    } catch (error) {
+      hooks.forEach(({ callback }, index) => callback.state?.load(JSON.parse(before[index])));
+      throw error;
+    } finally {
+      this.#evaluated = undefined;
+      if (!stream) await batches.return(undefined);
     }
-  }
-
-  /** The batches from the current position on, or with `evaluationOnly` one pass for each of `hooks`. */
-  stream(hooks: readonly Hook[], { evaluationOnly }: { evaluationOnly: boolean }): Stream {
-    const { sources, trainKey } = this.loader;
-    const batchSize = microBatchSize(this.options);
-    const evaluations = hooks.flatMap(({ callback: { dataset }, configured, interval }): Evaluation[] =>
-      dataset === undefined ? [] : [{
-        dataset,
-        sampler: sources[dataset].sampler,
-        interval,
-        batchSize: configured.options.batch_size ?? batchSize,
-      }]
-    );
-    const train = { dataset: trainKey, sampler: sources[trainKey].sampler, microBatchSize: batchSize };
-    return this.loader.stream(
-      interleave({ plan: this.plan, start: this.position.update, train, evaluations, evaluationOnly }),
-    );
-  }
-
-  /** Gives the callbacks that are `owing` their turns. Those that evaluate take their batches from `stream`. */
-  async fireOwing(stream: Stream): Promise<void> {
-    if (this.owing.length > 0) await this.catchUp();
-    for (; this.owing.length > 0; this.owing.shift()) {
-      const [{ callback }] = this.owing;
-      const group = callback.dataset === undefined ? undefined : nextGroup(stream);
-      await callback.fire?.(this.#batchesOf(group));
-      // A callback may have stopped short of its last batch, and the rest must not be trained on.
-      for await (const _ of group ?? []);
-      if (group) this.metrics.showEvaluation(this.position, { later: this.position.update >= this.end.update });
-      else this.metrics.show(this.position);
-    }
-  }
-
-  /** Fires `hooks` now, whatever their intervals. */
-  async fireNow(hooks: readonly Hook[]): Promise<void> {
-    this.owing = [...hooks];
-    const stream = this.stream(hooks, { evaluationOnly: true });
-    await this.fireOwing(stream).finally(() => stream.return(undefined));
   }
 
   stop(reason: string): void {
@@ -149,11 +114,21 @@ export class Session implements Training {
   }
 
   measure(batch: Batch, weights?: string): ReturnType<Training["measure"]> {
-    return this.#evaluator.measure(batch, weights);
+    return this.#evaluator.measure(batch, weights, this.#evaluated);
   }
 
   denormalize(dataset: string, property: string, values: NdArray<Float32Array>): NdArray<Float32Array> {
-    return this.loader.sources[dataset].denormalize(property, values);
+    return this.data.loader.sources[dataset].denormalize(property, values);
+  }
+
+  async #takeTurn({ callback }: Hook, stream: Stream): Promise<void> {
+    this.#evaluated = callback.dataset;
+    const group = callback.dataset === undefined ? undefined : nextGroup(stream);
+    await callback.fire?.(this.#batchesOf(group));
+    // A callback may have stopped short of its last batch, and the rest must not be trained on.
+    for await (const _ of group ?? []);
+    if (group) this.metrics.showEvaluation(this.position, { later: this.position.update >= this.end.update });
+    else this.metrics.show(this.position);
   }
 
   async *#batchesOf(group: Stream | undefined): AsyncGenerator<Batch> {

@@ -2,27 +2,30 @@ import process from "node:process";
 import { setImmediate } from "node:timers/promises";
 import type { Log } from "../../core/mod.ts";
 
+// Launchers such as npx pass on a Ctrl-C that the terminal has already sent, so one press can come twice.
+const ECHO_MILLISECONDS = 100;
+
 /** Requests from outside to save and stop. */
 export interface Signals {
-  /** The signal that has come, if one has. */
-  poll(): Promise<string | undefined>;
+  /** Whether one has come. */
+  poll(): Promise<boolean>;
   release(): void;
 }
 
 /** Catches SIGTERM, SIGUSR1 and, if asked, Ctrl-C, of which a second one ends the process at once. */
 export function watchSignals(log: Log, { interrupt }: { interrupt: boolean }): Signals {
-  let received: string | undefined;
-  let interrupts = 0;
+  const firstSeen = new Map<string, number>();
   const names = [
     ...interrupt ? ["SIGINT"] : [],
     ...process.platform === "win32" ? ["SIGBREAK"] : ["SIGTERM", "SIGUSR1"],
   ];
   const listeners = names.map((name) => {
-    const listener = () => {
-      if (name === "SIGINT" && ++interrupts > 1) process.exit(130);
-      received ??= name;
-      log.info(`${name}: saving after this update.${name === "SIGINT" ? " Ctrl-C again leaves at once." : ""}`);
-    };
+    function listener(): void {
+      if (!firstSeen.has(name)) {
+        firstSeen.set(name, performance.now());
+        log.info(`${name}: saving after this update.${name === "SIGINT" ? " Ctrl-C again leaves at once." : ""}`);
+      } else if (name === "SIGINT" && performance.now() - firstSeen.get(name)! > ECHO_MILLISECONDS) process.exit(130);
+    }
     process.on(name, listener);
     return () => process.off(name, listener);
   });
@@ -30,7 +33,7 @@ export function watchSignals(log: Log, { interrupt }: { interrupt: boolean }): S
     async poll() {
       // A backend may block the thread, and listeners run only when the event loop turns.
       await setImmediate();
-      return received;
+      return firstSeen.size > 0;
     },
     release: () => listeners.forEach((remove) => remove()),
   };

@@ -1,11 +1,12 @@
 // The host's side of updates: it feeds them, and learns later what they did.
-import { type Batch, EddyError, Random, type UpdateReport } from "../../core/mod.ts";
+import { type Batch, EddyError, Random, type UpdateReport, type Values } from "../../core/mod.ts";
 import type { Loaded } from "../loader/mod.ts";
 import type { BatchRequest } from "../samplers/mod.ts";
+import { nextGroup, type Stream } from "./data.ts";
 import { below } from "./evaluator.ts";
 import { CAPACITY, History } from "./history.ts";
 import type { Optimization } from "./optimization.ts";
-import { nextGroup, type Session, type Stream } from "./session.ts";
+import type { Session } from "./session.ts";
 import { RANDOM_KEYS, Updater } from "./updater.ts";
 
 /** Takes a session from one update to the next. */
@@ -32,9 +33,10 @@ export class Steps {
     session.catchUp = () => this.#catchUp();
   }
 
-  /** Goes on with the count of a resumed run. */
-  restoreFailures(count: number): void {
-    this.failures = Math.min(count, this.#tolerated);
+  /** Goes on with the optimizers' state of a resumed run, and its count of discarded updates. */
+  restore(slots: Values, failures: number): void {
+    this.optimization.slots.restore(slots);
+    this.failures = Math.min(failures, this.#tolerated);
     this.session.run.backend.write(this.#updater.failures, Float32Array.of(this.failures));
   }
 
@@ -46,7 +48,7 @@ export class Steps {
     const loaded = performance.now();
     const { feeds, scheduled } = this.optimization.settingsAt(session.position.update);
     await this.#updater.run(group.map((part) => this.#withRandomKeys(part)), feeds);
-    session.position = session.plan.positionAt(session.position.update + 1);
+    session.position = session.data.plan.positionAt(session.position.update + 1);
     session.metrics.advance();
     const total = (phase: "getitem" | "collate") => group.reduce((sum, { seconds }) => sum + seconds[phase], 0);
     const [data_wait, update] = [(loaded - began) / 1000, (performance.now() - loaded) / 1000];
@@ -78,8 +80,8 @@ export class Steps {
   #diverged(report: UpdateReport): EddyError {
     const { update } = report.position;
     // The device has changed nothing since, so the run is still exactly where it was before that update.
-    this.session.position = this.session.plan.positionAt(update - 1);
-    this.session.owing = [];
+    this.session.position = this.session.data.plan.positionAt(update - 1);
+    this.session.owesCallbacks = false;
     this.session.metrics.advance();
     const mend = this.#tolerated > 0
       ? `That makes ${this.failures + 1} in a row, more than skip_nan_loss_max_count.`
