@@ -44,6 +44,7 @@ function createBackend(device: Device, { adapter, software, schedule, limits }: 
   const buffers = new Map<Variable, GPUBuffer>();
 
   function write(variable: Variable, data: Float32Array): void {
+    checkSize(describe(variable), variable.size, target.maxBytes);
     if (data.length !== variable.size) {
       throw new EddyError(`${describe(variable)} takes ${variable.size} values, found ${data.length}`);
     }
@@ -54,7 +55,6 @@ function createBackend(device: Device, { adapter, software, schedule, limits }: 
   }
 
   function bufferOf(variable: Variable): GPUBuffer {
-    checkSize(describe(variable), variable.size, target.maxBytes);
     if (!buffers.has(variable)) write(variable, variable.initial());
     return buffers.get(variable)!;
   }
@@ -68,10 +68,7 @@ function createBackend(device: Device, { adapter, software, schedule, limits }: 
       const spans = variables.map((variable) => ({ buffer: bufferOf(variable), size: variable.size }));
       return await device.submit("a read of variables", spans, () => {});
     },
-    write(variable, data) {
-      checkSize(describe(variable), variable.size, target.maxBytes);
-      write(variable, data);
-    },
+    write,
     close: () => device.close(),
   };
 }

@@ -1,8 +1,8 @@
 // Finding an adapter: cheaply, quietly, and without letting a driver take the process down.
 import { readdirSync } from "node:fs";
 import process from "node:process";
-import { EddyError, loadGpu, messageOf, RUNTIME, setDriverVariable } from "../../../core/mod.ts";
-import { type AdapterFacts, probeDawn, type Route } from "./probe.ts";
+import { EddyError, type GpuRoute, messageOf, requestGpuAdapter, RUNTIME } from "../../../core/mod.ts";
+import { type AdapterFacts, probeDawn } from "./probe.ts";
 
 /** An adapter with what the log says about it. */
 export interface FoundAdapter {
@@ -11,25 +11,13 @@ export interface FoundAdapter {
   readonly software: boolean;
 }
 
-const NATIVE: Route = { dawn: [], request: { powerPreference: "high-performance" }, variables: {} };
-
-// Dawn turns down Vulkan drivers that cannot index arrays of images, such as Mesa 22's lavapipe, and has no toggle
-// for that. Mesa offers the same devices through OpenGL ES, at WebGPU's compatibility level, which has all we use.
-const OPENGL: Route = {
-  dawn: ["backend=opengles"],
-  request: { featureLevel: "compatibility" } as GPURequestAdapterOptions,
-  variables: { EGL_PLATFORM: "surfaceless" },
-};
-
 const USE_CPU = "use accelerator=cpu";
 
 /** The best adapter. Throws an error that says what to do if there is none, or only a software one that is unwanted. */
 export async function findAdapter(allowSoftware: boolean): Promise<FoundAdapter> {
   if (!allowSoftware && !mayHaveHardware()) throw onlySoftware();
-  await quietenMesa();
-  const route = RUNTIME === "bun" ? await routeForDawn(allowSoftware) : NATIVE;
-  for (const [name, value] of Object.entries(route.variables)) await setDriverVariable(name, value);
-  const adapter = await (await loadGpu(route.dawn))?.requestAdapter(route.request).catch((error) => {
+  const route = RUNTIME === "bun" ? await routeForDawn(allowSoftware) : routes()[0];
+  const adapter = await requestGpuAdapter(route).catch((error) => {
     throw new EddyError(`WebGPU could not start (${messageOf(error)}). Update the graphics driver, or ${USE_CPU}.`);
   });
   if (!adapter) throw noAdapter();
@@ -38,9 +26,26 @@ export async function findAdapter(allowSoftware: boolean): Promise<FoundAdapter>
   return found;
 }
 
+/** The ways to an adapter, best first. */
+function routes(): GpuRoute[] {
+  const native = { request: { powerPreference: "high-performance" }, dawn: [], variables: {} } as const;
+  if (process.platform !== "linux") return [native];
+  // Without a desktop session, Mesa's layer for picking the display's GPU prints errors that mean nothing.
+  const picksDevice = ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].some((name) => process.env[name]);
+  const variables = { EGL_LOG_LEVEL: "fatal", ...picksDevice ? {} : { NODEVICE_SELECT: "1" } };
+  // Dawn turns down Vulkan drivers that lack dynamic indexing of descriptor arrays, such as Mesa 22's lavapipe. Mesa
+  // offers the same devices through OpenGL ES, at WebGPU's compatibility level, which has all that the kernels use.
+  const openGl = {
+    request: { featureLevel: "compatibility" } as GPURequestAdapterOptions,
+    dawn: ["backend=opengles"],
+    variables: { ...variables, EGL_PLATFORM: "surfaceless" },
+  };
+  return [{ ...native, variables }, openGl];
+}
+
 /** The first route on which Dawn, tried in another process, finds an adapter that will do. */
-async function routeForDawn(allowSoftware: boolean): Promise<Route> {
-  for (const route of process.platform === "linux" ? [NATIVE, OPENGL] : [NATIVE]) {
+async function routeForDawn(allowSoftware: boolean): Promise<GpuRoute> {
+  for (const route of routes()) {
     const outcome = await probeDawn(route);
     if ("failure" in outcome) {
       throw new EddyError(`WebGPU (Dawn) failed to start under Bun: ${outcome.failure}. Run with Deno, or ${USE_CPU}.`);
@@ -67,14 +72,6 @@ function mayHaveHardware(): boolean {
   } catch {
     return true;
   }
-}
-
-async function quietenMesa(): Promise<void> {
-  if (process.platform !== "linux") return;
-  // Without a desktop session, Mesa's layer for picking the display's GPU prints errors that mean nothing.
-  const { XDG_RUNTIME_DIR, MESA_VK_DEVICE_SELECT, DRI_PRIME } = process.env;
-  if (!XDG_RUNTIME_DIR && !MESA_VK_DEVICE_SELECT && !DRI_PRIME) await setDriverVariable("NODEVICE_SELECT", "1");
-  await setDriverVariable("EGL_LOG_LEVEL", "fatal");
 }
 
 function noAdapter(): EddyError {

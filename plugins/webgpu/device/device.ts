@@ -8,6 +8,9 @@ const MAP_READ = 0x1;
 /** After this many submits, the host waits for the batch before them. */
 const SUBMITS_PER_FENCE = 4;
 
+/** The most recently used ones. Programs hold on to their own, so ever new shapes do not fill the memory. */
+const KEPT_PIPELINES = 4096;
+
 /** The first `size` floats of a buffer. */
 export interface Span {
   readonly buffer: GPUBuffer;
@@ -85,8 +88,11 @@ export class Device {
         throw new EddyError(`WebGPU refused ${label}: ${messageOf(error).trim()}`);
       }));
     };
-    if (!this.#pipelines.has(code)) this.#pipelines.set(code, compile());
-    return this.#pipelines.get(code)!;
+    const pipeline = this.#pipelines.get(code) ?? compile();
+    this.#pipelines.delete(code);
+    this.#pipelines.set(code, pipeline);
+    if (this.#pipelines.size > KEPT_PIPELINES) this.#pipelines.delete(this.#pipelines.keys().next().value!);
+    return pipeline;
   }
 
   /** Submits what `record` encodes, and returns `spans` as they then are. With none, the device may still be busy. */

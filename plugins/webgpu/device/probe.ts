@@ -1,16 +1,7 @@
 // Dawn is a native addon: when it or a driver crashes, the process dies. So it is first tried in a process of its own.
 import { execFile } from "node:child_process";
 import process from "node:process";
-import { dawnUrl, messageOf } from "../../../core/mod.ts";
-
-/** One way to reach an adapter. */
-export interface Route {
-  /** The options of Dawn's `create`. */
-  readonly dawn: readonly string[];
-  readonly request: GPURequestAdapterOptions;
-  /** Environment variables for the driver, unless the user has set them. */
-  readonly variables: Readonly<Record<string, string>>;
-}
+import { dawnUrl, type GpuRoute, messageOf } from "../../../core/mod.ts";
 
 /** What tells adapters apart. */
 export interface AdapterFacts {
@@ -38,10 +29,10 @@ try {
 }
 process.exit(0);`;
 
-/** Opens a device on a route and closes it again. `locate` gives the URL of Dawn's module. */
-export function probeDawn({ dawn, request, variables }: Route, locate: () => string = dawnUrl): Promise<ProbeOutcome> {
+/** Opens a device on a route and closes it again. */
+export function probeDawn({ dawn, request, variables }: GpuRoute): Promise<ProbeOutcome> {
   return new Promise<ProbeOutcome>((resolve) => {
-    const env = { ...variables, ...process.env, EDDY_PROBE: JSON.stringify({ url: locate(), dawn, request }) };
+    const env = { ...variables, ...process.env, EDDY_PROBE: JSON.stringify({ url: dawnUrl(), dawn, request }) };
     const options = { env, timeout: 1000 * TIMEOUT_SECONDS, killSignal: "SIGKILL" } as const;
     execFile(process.execPath, ["--eval", SCRIPT], options, (error, stdout) => {
       const report = stdout.split("\n").findLast((line) => /^\{"(adapter|failure)":.*\}\s*$/.test(line));
@@ -49,5 +40,5 @@ export function probeDawn({ dawn, request, variables }: Route, locate: () => str
       const ending = error?.signal ?? `exit status ${error?.code ?? 0}`;
       resolve({ failure: error?.killed ? `it hung for ${TIMEOUT_SECONDS} s` : `it crashed (${ending})` });
     });
-  }).catch((error) => ({ failure: messageOf(error) }));
+  }).catch((error) => ({ failure: `${messageOf(error)} (\`bun add webgpu\` installs it)` }));
 }

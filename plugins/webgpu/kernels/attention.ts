@@ -46,6 +46,9 @@ function pairOf(attention: Attention, shader: Shader, head: Index, query: Index,
 const pairAt = (shader: Shader, storage: Storage, row: Index) =>
   times(2, (i) => shader.load(storage, row.times(2).plus(i)));
 
+const storeAll = (shader: Shader, storage: Storage, row: Index, values: readonly string[]) =>
+  values.forEach((value, i) => shader.store(storage, row.times(values.length).plus(i), value));
+
 /** The forward pass. */
 export function attentionKernels(attention: Attention, write: Writer, schedule: Schedule): Kernel[] {
   const { queries, keys, width, logSumExp } = attention;
@@ -72,10 +75,10 @@ export function attentionKernels(attention: Attention, write: Writer, schedule: 
           shader.line(`${total} = ${total} * ${rescale} + ${weight};`);
           return { weights: [dropped(weight)], rescale };
         },
-        factor: () => parts > 1 ? "1f" : shader.snapshot(`1f / ${total}`),
-        finish(part) {
+        finish(part, sums, leading) {
+          if (parts === 1) { for (const sum of sums) shader.line(`${sum} *= 1f / ${total};`); }
           const row = ravel([part, head, query], [parts, shape.heads, queries]);
-          [largest, total].forEach((value, i) => shader.store(partialSums, row.times(2).plus(i), value));
+          shader.when(leading, () => storeAll(shader, partialSums, row, [largest, total]));
         },
       };
     },
@@ -95,8 +98,7 @@ export function attentionKernels(attention: Attention, write: Writer, schedule: 
       "sum",
       rows,
       (shader, at) => shader.value(`${pairAt(shader, partialSums, at)[1]} * ${share(shader, at)}`),
-      (shader, row, total) =>
-        [shader.load(largest, row), total].forEach((value, i) => shader.store(logSumExp, row.times(2).plus(i), value)),
+      (shader, row, total) => storeAll(shader, logSumExp, row, [shader.load(largest, row), total]),
     ),
     ...overParts(
       "sum",
@@ -126,7 +128,7 @@ export function attentionGradKernels(
     read: (shader, at) => shader.value(`${gradient(shader, at)} * ${result(shader, at)}`),
     write(shader, row, mean) {
       const [largest, total] = pairAt(shader, logSumExp, row);
-      [largest, `1f / ${total}`, mean, "0f"].forEach((value, i) => shader.store(perQuery, row.times(4).plus(i), value));
+      storeAll(shader, perQuery, row, [largest, `1f / ${total}`, mean, "0f"]);
     },
   }, schedule);
   const factsOf = (shader: Shader, head: Index, query: Index) =>
@@ -141,37 +143,41 @@ export function attentionGradKernels(
     return [ifVisible(slope, 0), dropped(probability)];
   };
 
-  /** A sweep whose sums are the gradients that start at `starts` of the joined axis. */
-  const sweepFor = (held: number, streamed: number, starts: readonly number[], sweep: Omit<Sweep, "sums">) => {
+  /** A sweep with a sum for each of `count` streamed operands: the gradients from `start` of the joined axis on. */
+  const sweepFor = (held: number, streamed: number, start: number, count: number, sweep: Omit<Sweep, "sums">) => {
     const shape = { heads, held, streamed, width };
     const tiles = sweepTiles(shape, schedule);
-    const sums = starts.map((start, of) => {
-      const joined: Writer = (shader, at, value) => {
-        const [head, row, column] = unravel(at, [heads, held, width]);
-        write(shader, ravel([head, row.plus(start), column], [heads, queries + 2 * keys, width]), value);
+    const joined: Writer = (shader, at, value) => {
+      const [head, rest] = unravel(at, [heads, count * held * width]);
+      write(shader, head.times((queries + 2 * keys) * width).plus(rest).plus(start * width), value);
+    };
+    const total = summedParts({ parts: tiles.parts, size: heads * count * held * width, write: joined }, schedule);
+    const sums = times(count, (of) => {
+      const write: Writer = (shader, at, value) => {
+        const [outer, inner] = unravel(at, [tiles.parts * heads, held * width]);
+        total.write(shader, ravel([outer, Index.of(of), inner], [tiles.parts * heads, count, held * width]), value);
       };
-      return { of, ...summedParts({ parts: tiles.parts, size: heads * held * width, write: joined }, schedule) };
+      return { of, write };
     });
-    return [sweepKernel(shape, tiles, { ...sweep, sums }), ...sums.flatMap(({ kernels }) => kernels)];
+    return [sweepKernel(shape, tiles, { ...sweep, sums }), ...total.kernels];
   };
 
   return [
     ...prepare,
-    ...sweepFor(queries, keys, [0], {
+    ...sweepFor(queries, keys, 0, 1, {
       held: [q, gradient],
       streamed: [k, v],
       hold(shader, head, query) {
         // Loaded here, they stay out of the loop.
         factsOf(shader, head, query);
-        return { weigh: (key, dots) => ({ weights: slopesOf(shader, head, query, key, dots) }), factor: () => "1f" };
+        return { weigh: (key, dots) => ({ weights: slopesOf(shader, head, query, key, dots) }) };
       },
     }),
-    ...sweepFor(keys, queries, [queries, queries + keys], {
+    ...sweepFor(keys, queries, queries, 2, {
       held: [k, v],
       streamed: [q, gradient],
       hold: (shader, head, key) => ({
         weigh: (query, dots) => ({ weights: slopesOf(shader, head, query, key, dots) }),
-        factor: () => "1f",
       }),
     }),
   ];

@@ -88,6 +88,23 @@ export function spreadQuad(
   });
 }
 
+/**
+ * Calls `body` once, in a loop, with variables that hold each row of `rows` in turn; what it assigns ends up in that
+ * row. So code is compiled once for a whole tile, while an array with a computed index would leave the registers.
+ */
+export function rotateThrough(
+  shader: Shader,
+  rows: readonly (readonly string[])[],
+  body: (position: Index, row: readonly string[]) => void,
+): void {
+  if (rows.length === 1) return body(Index.of(0), rows[0]);
+  shader.loop({ to: rows.length }, (position) => {
+    body(position, rows[0]);
+    const moved = [...rows.slice(1), rows[0].map((name) => shader.snapshot(name))];
+    rows.forEach((row, i) => row.forEach((name, j) => shader.line(`${name} = ${moved[i][j]};`)));
+  });
+}
+
 /** A kernel with one invocation for each of `count` items. */
 export function forEachItem(count: number, body: (shader: Shader, item: Index) => void, groupSize = 64): Kernel {
   const size = Math.min(groupSize, count);

@@ -1,7 +1,17 @@
 // Matrix products. Operands are loaded in blocks of 4 × 4, which are four vec4s whether or not they are transposed.
 import { Index, ravel, unravel } from "../wgsl/index.ts";
 import { type Kernel, Shader, times } from "../wgsl/shader.ts";
-import { forEachItem, inside, quadOf, type Reader, type Schedule, spreadQuad, within, type Writer } from "./common.ts";
+import {
+  forEachItem,
+  inside,
+  quadOf,
+  type Reader,
+  rotateThrough,
+  type Schedule,
+  spreadQuad,
+  within,
+  type Writer,
+} from "./common.ts";
 import { type MatmulShape, type MatmulTiles, matmulTiles } from "./matmul_tiles.ts";
 import { summedParts } from "./reduce.ts";
 import { stretchOf } from "./teams.ts";
@@ -53,16 +63,16 @@ function tileOf(shader: Shader, product: Matmul, [down, across]: MatmulTiles["bl
     },
     /** `startOf` gives the first row (side 0) or column (side 1) of a block. */
     write(part: Index, batch: Index, startOf: (side: number, block: Index) => Index): void {
-      // As a loop, the epilogue is compiled once and not once for each element.
-      const all = shader.variable(`array(${sums.flat().join(", ")})`);
-      shader.loop({ to: height * across }, (cell) => {
-        const [i, j] = unravel(cell, [height, across]);
+      rotateThrough(shader, sums, (i, quads) => {
         const [block, inBlock] = i.divide(4);
-        const [row, first] = [startOf(0, block).plus(inBlock), startOf(1, j)];
-        shader.when([...inside(row, rows), ...inside(first, columns)], () => {
-          spreadQuad(shader, shader.snapshot(`${all}[${cell}]`), first, columns, (column, value) => {
-            const at = ravel([batch, within(shader, row, rows), column], [batches, rows, columns]);
-            product.write(shader, part.times(batches * rows * columns).plus(at), value);
+        const row = startOf(0, block).plus(inBlock);
+        rotateThrough(shader, quads.map((quad) => [quad]), (j, [quad]) => {
+          const first = startOf(1, j);
+          shader.when([...inside(row, rows), ...inside(first, columns)], () => {
+            spreadQuad(shader, shader.snapshot(quad), first, columns, (column, value) => {
+              const at = ravel([batch, within(shader, row, rows), column], [batches, rows, columns]);
+              product.write(shader, part.times(batches * rows * columns).plus(at), value);
+            });
           });
         });
       });

@@ -2,7 +2,17 @@
 // registers and streams the rows of the other side past them: dot products, weights from those, weighted sums.
 import { Index, ravel, unravel } from "../wgsl/index.ts";
 import { type Kernel, LOOP_LIMIT, Shader, times } from "../wgsl/shader.ts";
-import { inside, powerOfTwo, quadOf, type Reader, type Schedule, spreadQuad, within, type Writer } from "./common.ts";
+import {
+  inside,
+  powerOfTwo,
+  quadOf,
+  type Reader,
+  rotateThrough,
+  type Schedule,
+  spreadQuad,
+  within,
+  type Writer,
+} from "./common.ts";
 import { stretchOf } from "./teams.ts";
 
 /** For each of `heads`, `held` rows meet `streamed` rows. All rows are `width` long. */
@@ -33,10 +43,8 @@ export interface SweepTiles {
 export interface HeldRow {
   /** From the dot products with a streamed row: its weight in each sum, and a factor for what they hold so far. */
   weigh(streamed: Index, dots: readonly string[]): { weights: readonly string[]; rescale?: string };
-  /** A factor for the finished sums. */
-  factor(): string;
-  /** Called in one lane, once the row is done. */
-  finish?(part: Index): void;
+  /** May change the finished `sums`. In one of the row's lanes, the conditions of `leading` hold. */
+  finish?(part: Index, sums: readonly string[], leading: readonly string[]): void;
 }
 
 /** A sweep with its operands. */
@@ -90,14 +98,26 @@ export function sweepKernel(shape: SweepShape, tiles: SweepTiles, sweep: Sweep):
       return read(shader, ravel([head, within(shader, row, length), column], [heads, length, width]));
     }, "zeros");
 
-  const mine = times(rows, (i) => {
-    const row = place.times(teams).plus(team).times(rows).plus(i);
-    return {
-      row,
-      operands: sweep.held.map((read) => ownQuads.map((quad) => loadQuad(read, held, row, quad))),
-      sums: sweep.sums.map(() => ownQuads.map(() => shader.variable("vec4f()"))),
-      rule: sweep.hold(shader, head, within(shader, row, held)),
-    };
+  const rowAt = (i: Index) => place.times(teams).plus(team).times(rows).plus(i);
+  const registersFor = (list: readonly unknown[]) => list.map(() => ownQuads.map(() => shader.variable("vec4f()")));
+  const mine = times(rows, (i) => ({
+    operands: registersFor(sweep.held),
+    sums: registersFor(sweep.sums),
+    rule: sweep.hold(shader, head, within(shader, rowAt(Index.of(i)), held)),
+  }));
+  /** Visits the quads of one operand or sum in all rows. */
+  const visit = (registers: readonly string[][], body: (row: Index, quad: Index, name: string) => void) =>
+    rotateThrough(shader, registers, (i, names) => {
+      rotateThrough(
+        shader,
+        names.map((name) => [name]),
+        (j, [name]) => body(rowAt(i), j.times(lanes).plus(lane), name),
+      );
+    });
+  sweep.held.forEach((read, operand) => {
+    visit(mine.map(({ operands }) => operands[operand]), (row, quad, name) => {
+      shader.line(`${name} = ${loadQuad(read, held, row, quad)};`);
+    });
   });
 
   const stages = staged ? sweep.streamed.map(() => shader.shared("vec4f", block * quadsPerRow)) : [];
@@ -162,22 +182,19 @@ export function sweepKernel(shape: SweepShape, tiles: SweepTiles, sweep: Sweep):
     shader.barrier();
   });
 
-  for (const { row, sums, rule } of mine) {
-    shader.when(inside(row, held), () => {
+  mine.forEach(({ sums, rule: { finish } }, i) => {
+    if (!finish) return;
+    shader.when(inside(rowAt(Index.of(i)), held), () => finish(part, sums.flat(), inside(lane, 1)));
+  });
+  sweep.sums.forEach(({ write }, s) => {
+    visit(mine.map(({ sums }) => sums[s]), (row, quad, name) => {
       const start = ravel([part, head, within(shader, row, held)], [parts, heads, held]).times(width);
-      const factor = rule.factor();
-      sums.forEach((quads, s) =>
-        quads.forEach((sum, j) => {
-          const first = ownQuads[j].times(4);
-          shader.when(inside(first, width), () => {
-            spreadQuad(shader, shader.snapshot(`${sum} * ${factor}`), first, width, (column, value) => {
-              sweep.sums[s].write(shader, start.plus(column), value);
-            });
-          });
-        })
-      );
-      if (rule.finish) shader.when(inside(lane, 1), () => rule.finish?.(part));
+      shader.when([...inside(row, held), ...inside(quad.times(4), width)], () => {
+        spreadQuad(shader, shader.snapshot(name), quad.times(4), width, (column, value) => {
+          write(shader, start.plus(column), value);
+        });
+      });
     });
-  }
+  });
   return shader.finish();
 }

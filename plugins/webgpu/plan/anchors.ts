@@ -8,7 +8,7 @@ import { type RowFunction, rowKernels, SOFTMAX, standardize, standardizeGrad } f
 import { scatterKernels, scatterTable, tableSize } from "../kernels/scatter.ts";
 import { ravel, unravel } from "../wgsl/index.ts";
 import type { Kernel, Storage } from "../wgsl/shader.ts";
-import { operandsOf } from "./fusion.ts";
+import { operandsOf } from "./results.ts";
 
 /** What the plan offers to the kernels of a node. */
 export interface Surroundings {

@@ -3,7 +3,7 @@ import type { Shape, Tensor } from "../../../core/mod.ts";
 import { Index, ravel, unravel } from "../wgsl/index.ts";
 import { BINARY, float, UNARY } from "../wgsl/math.ts";
 import type { Shader, Storage } from "../wgsl/shader.ts";
-import { isLiteral } from "./fusion.ts";
+import { isLiteral } from "./results.ts";
 
 /** Where the recursion ends. */
 export interface Sources {

@@ -17,7 +17,8 @@ import type { Index } from "../wgsl/index.ts";
 import type { Kernel, Shader, Storage } from "../wgsl/shader.ts";
 import { anchorKernels, type Surroundings } from "./anchors.ts";
 import { elementOf, type Sources } from "./elements.ts";
-import { fuse, type Group, isLeaf, isLiteral } from "./fusion.ts";
+import { type Group, groupsOf } from "./groups.ts";
+import { isLeaf, isLiteral, resultsOf } from "./results.ts";
 
 /** What a plan has to suit. */
 export interface Target {
@@ -71,7 +72,7 @@ export function planOf(graph: Graph, { schedule, maxBindings, maxBytes }: Target
   const nodes = nodesOf(roots, isHostValue);
   // Even a node that is never stored has its positions counted in 32 bits.
   for (const node of nodes) if (node.size >= 2 ** 32) checkSize(describe(node), node.size, maxBytes);
-  const groups = fuse(nodes, roots, maxBindings);
+  const groups = groupsOf(resultsOf(nodes, roots, maxBindings), roots, maxBindings);
 
   const variables = new Map<Storage, Variable>();
   const constants = new Map<Storage, Float32Array>();

@@ -131,7 +131,8 @@ export class Shader {
     const name = `v${this.#names++}`;
     this.#rounds += this.#blocks.at(-1)!.entries * (rounds + 1);
     const end = typeof to === "number" ? `${to}u` : to;
-    const head = `for (var ${name} = ${from}; ${name} < ${end}; ${name} += ${step}u)`;
+    // `cell.z` is 0, but no compiler knows. That keeps software adapters from spending seconds on unrolling.
+    const head = `for (var ${name} = ${from} + cell.z; ${name} < ${end}; ${name} += ${step}u)`;
     this.#block(head, rounds, () => body(Index.below(limit, name)));
   }
 
