@@ -41,6 +41,12 @@ export type TopLevel = {
   local_dataset_path?: string | number | null;
   /** An `identifier` with the mode `global` is not copied. */
   data_source_modes?: { readonly [key: string]: "global" | "local" } | null;
+  /** Accepted for Noether's configs; no effect. */
+  cudnn_benchmark?: boolean | null;
+  /** Accepted for Noether's configs; no effect. */
+  cudnn_deterministic?: boolean | null;
+  /** Accepted for Noether's configs; no effect. */
+  master_port?: number | readonly (number)[] | null;
   /** Accepted for Noether's configs; the kinds bring their own schemas. */
   config_schema_kind?: string | null;
 };
@@ -117,7 +123,9 @@ export interface BuiltinKinds {
     /** Surface pressure on the watertight ShapeNet cars: `surface_position`, `surface_pressure`, `surface_normals`. */
     "aero.CarPressure": {
       /** The folder with `train.txt`, `test.txt` and `data/`. */
-      root: string | number;
+      root?: string | number | null;
+      /** In place of `root`: a key of this machine's `global_dataset_paths`. */
+      identifier?: string | number | null;
       split: "train" | "test";
     };
     /** Exact potential flow of speed 1 along x around ellipsoids; it needs no files. With the default axes, positions lie within ±1.6 on the surface and ±2.6 in the volume, and the pressure coefficient between -1.8 and 1. */
@@ -135,6 +143,79 @@ export interface BuiltinKinds {
       /** The longest semi-axes. Default: `[1.6,1,1]`. */
       max_axes?: readonly (number)[] | null;
     };
+    /** Surface and volume fields of 500 Ahmed bodies. */
+    "cfd.AhmedML": {
+      /** The folder with `run_1`, `run_2` and so on. */
+      root?: string | number | null;
+      /** In place of `root`: a key of this machine's `global_dataset_paths`. */
+      identifier?: string | number | null;
+      split: "train" | "val" | "test";
+    };
+    /** Surface and volume fields of 484 DrivAer cars. */
+    "cfd.DrivAerML": {
+      /** The folder with `run_1`, `run_2` and so on. */
+      root?: string | number | null;
+      /** In place of `root`: a key of this machine's `global_dataset_paths`. */
+      identifier?: string | number | null;
+      split: "train" | "val" | "test";
+    };
+    /** Surface and volume fields of the cars of DrivAerNet++. */
+    "cfd.DrivAerNet": {
+      /** The folder with `train_design_ids.txt` and a folder for each design. */
+      root?: string | number | null;
+      /** In place of `root`: a key of this machine's `global_dataset_paths`. */
+      identifier?: string | number | null;
+      split: "train" | "val" | "test";
+      /** Keeps only the designs of these categories. Default: `[]`. */
+      filter_categories?:
+        | readonly (
+          | "E_S_WW_WM"
+          | "E_S_WWC_WM"
+          | "F_D_WM_WW"
+          | "F_S_WWC_WM"
+          | "F_S_WWS_WM"
+          | "N_S_WW_WM"
+          | "N_S_WWC_WM"
+          | "N_S_WWS_WM"
+        )[]
+        | null;
+    };
+    /** Surface and volume fields of wings, with `geometry_design_parameters` and `inflow_design_parameters`. */
+    "cfd.EmmiWing": {
+      /** The folder with `run_1`, `run_2` and so on. */
+      root?: string | number | null;
+      /** In place of `root`: a key of this machine's `global_dataset_paths`. */
+      identifier?: string | number | null;
+      split: "train" | "val" | "test" | "test_interpol" | "test_extrapol" | "train_subset";
+    };
+    /** One sample for each VTK or PLY file in a folder: its positions, a surface's normals, and the named arrays. */
+    "cfd.MeshFolder": {
+      /** The folder with the results, which may lie in folders below it. */
+      root?: string | number | null;
+      /** In place of `root`: a key of this machine's `global_dataset_paths`. */
+      identifier?: string | number | null;
+      split: "train" | "val" | "test" | "all";
+      /** For each property, such as `surface_pressure`, the name of its array, or a list of names to join. */
+      arrays: { readonly [key: string]: string | number | readonly (string | number)[] };
+      /** Whether samples lie at the points or at the cell centres. Arrays of the other kind get averaged there. Default: `"point"`. */
+      association?: "point" | "cell" | null;
+      /** A glob for a file's name, or with `/` for its path below the root. Letter case is ignored. Default: `"*.{vtp,vtu,vtk,ply}"`. */
+      pattern?: string | number | null;
+      /** The chance that a file is in the split `test`. Default: `0.2`. */
+      test_fraction?: number | null;
+      /** The chance that it is in `val`. Default: `0`. */
+      val_fraction?: number | null;
+      /** Decides the splits; the run's `seed` does not. Default: `0`. */
+      split_seed?: number | null;
+    };
+    /** Pressure on 889 cars and velocity around them, with normals and the distance to the wall. */
+    "cfd.ShapeNetCar": {
+      /** The folder `preprocessed`, or the one above it. */
+      root?: string | number | null;
+      /** In place of `root`: a key of this machine's `global_dataset_paths`. */
+      identifier?: string | number | null;
+      split: "train" | "test";
+    };
     /** Datasets end to end, with the properties that all of them have. */
     "datasets.Concat": {
       datasets: readonly (KindSlot<"datasets">)[];
@@ -148,8 +229,40 @@ export interface BuiltinKinds {
       /** Facts about the set, such as `class_names`. */
       metadata?: { readonly [key: string]: unknown } | null;
     };
+    /** JPEG, PNG and WebP files in a folder for each class, as the properties `x` and `class`. */
+    "images.Folder": {
+      /** The folder that holds a folder of images for each class. */
+      root?: string | number | null;
+      /** In place of `root`: a key of this machine's `global_dataset_paths`. */
+      identifier?: string | number | null;
+      /** A folder below the root to read instead, such as `train`. */
+      split?: string | number | null;
+      /** 3 for RGB or 1 for grey, whatever the files hold. Default: `3`. */
+      channels?: 1 | 3 | null;
+      /** The classes in the order of their labels, for a split that lacks some. By default its folders, sorted. */
+      class_names?: readonly (string | number)[] | null;
+      /** Whether `x` stays a file's bytes until a transform decodes it. By default it does if a wrapper transforms `x`. */
+      encoded?: boolean | null;
+    };
+    /** MNIST, or a set in its format, as the properties `x` [1, height, width] and `class`. */
+    "images.Mnist": {
+      /** The folder with the IDX files, or with torchvision's `MNIST/raw`. */
+      root?: string | number | null;
+      /** In place of `root`: a key of this machine's `global_dataset_paths`. */
+      identifier?: string | number | null;
+      /** May be left out if the folder has the files of only one. */
+      split?: "train" | "test" | null;
+    };
+    "noether.data.datasets.cfd.AhmedMLDataset": BuiltinKinds["datasets"]["cfd.AhmedML"];
+    "noether.data.datasets.cfd.DrivAerMLDataset": BuiltinKinds["datasets"]["cfd.DrivAerML"];
+    "noether.data.datasets.cfd.DrivAerNetDataset": BuiltinKinds["datasets"]["cfd.DrivAerNet"];
+    "noether.data.datasets.cfd.EmmiWingDataset": BuiltinKinds["datasets"]["cfd.EmmiWing"];
+    "noether.data.datasets.cfd.ShapeNetCarDataset": BuiltinKinds["datasets"]["cfd.ShapeNetCar"];
   };
   wrappers: {
+    "noether.data.base.wrappers.RepeatWrapper": BuiltinKinds["wrappers"]["wrappers.Repeat"];
+    "noether.data.base.wrappers.ShuffleWrapper": BuiltinKinds["wrappers"]["wrappers.Shuffle"];
+    "noether.data.base.wrappers.SubsetWrapper": BuiltinKinds["wrappers"]["wrappers.Subset"];
     /** Keeps samples in Redis, for all processes and later runs. Without the server, it reads from the source. */
     "storage.RedisCache": {
       /** `redis://[USER@]HOST[:PORT][/DATABASE]`, or `rediss://…` for TLS. */
@@ -164,10 +277,10 @@ export interface BuiltinKinds {
       timeout_seconds?: number | null;
       /** The properties to cache; all by default. */
       properties?: readonly (string | number)[] | null;
-      /** Runs after every read; its result is not cached. */
+      /** Runs after every read; its result is not cached. For several, use `transforms.Compose`. */
       transform?: KindSlot<"transforms"> | null;
-      /** What `transform` changes: `x`, or the only one of `properties`, by default. */
-      transform_property?: string | number | null;
+      /** What `transform` changes; `x` by default. */
+      property?: string | number | null;
     };
     /** Keeps samples from their first read on, in memory that all loader workers share. */
     "storage.SharedCache": {
@@ -175,13 +288,276 @@ export interface BuiltinKinds {
       max_bytes?: number | string | null;
       /** The properties to cache; all by default. */
       properties?: readonly (string | number)[] | null;
-      /** Runs after every read; its result is not cached. */
+      /** Runs after every read; its result is not cached. For several, use `transforms.Compose`. */
       transform?: KindSlot<"transforms"> | null;
-      /** What `transform` changes: `x`, or the only one of `properties`, by default. */
-      transform_property?: string | number | null;
+      /** What `transform` changes; `x` by default. */
+      property?: string | number | null;
+    };
+    /** Reorders only the labels, as they arrive when ranks that read by stride are gathered one after another. */
+    "wrappers.AllgatherClass": {
+      world_size: number;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+    };
+    /** Keeps the samples of the valid classes, or drops those of the invalid ones. Labels stay as they are. */
+    "wrappers.ClassFilter": {
+      valid_classes?: readonly (number)[] | null;
+      invalid_classes?: readonly (number)[] | null;
+      valid_class_names?: readonly (string | number)[] | null;
+      invalid_class_names?: readonly (string | number)[] | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+    };
+    /** Groups the classes, and deals each one's samples to all labels of its group in turn. */
+    "wrappers.ClassGroups": {
+      classes_per_group: number;
+      /** Whether classes are grouped at random, and not with their neighbours. Default: `false`. */
+      shuffle?: boolean | null;
+      /** The run's seed by default. */
+      seed?: number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+      /** By default the dataset's, or else its largest label plus 1. */
+      num_classes?: number | null;
+    };
+    /** A range of the samples of each class, by ascending label. */
+    "wrappers.ClasswiseSubset": {
+      start_index?: number | null;
+      /** The first that is left out. */
+      end_index?: number | null;
+      /** A share in 0..1; the index is rounded down. */
+      start_percent?: number | null;
+      /** A share in 0..1; the index is rounded down. */
+      end_percent?: number | null;
+      /** Refuses a class that ends before `end_index`. Default: `true`. */
+      check_enough_samples?: boolean | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+    };
+    /** Pastes a box of a random other sample into each. Labels become vectors, weighted by area. */
+    "wrappers.Cutmix": {
+      /** A sample's own share is drawn from Beta(alpha, alpha). Default: `1`. */
+      alpha?: number | null;
+      /** The chance to mix. Default: `1`. */
+      p?: number | null;
+      /** The property to mix. Default: `"x"`. */
+      input?: string | number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+      /** By default the dataset's, or else its largest label plus 1. */
+      num_classes?: number | null;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Up to `num_shots` random samples of each class, by ascending label. More shots include those of fewer. */
+    "wrappers.Fewshot": {
+      num_shots: number;
+      /** The run's seed by default. */
+      seed?: number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+    };
+    /** Shuffles the samples within each class, so that the sequence of labels stays. */
+    "wrappers.IntraClassShuffle": {
+      /** The run's seed by default. */
+      seed?: number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+    };
+    /** Spreads a share of a label's weight evenly over all classes. With one class, the label stays a number. */
+    "wrappers.LabelSmoothing": {
+      /** With 0, labels stay as they are. */
+      smoothing: number;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+      /** By default the dataset's, or else its largest label plus 1. */
+      num_classes?: number | null;
+    };
+    /** Mixup or cutmix, drawn for each sample. */
+    "wrappers.Mix": {
+      /** A sample's own share is drawn from Beta(alpha, alpha). Default: `0.8`. */
+      mixup_alpha?: number | null;
+      /** A sample's own share is drawn from Beta(alpha, alpha). Default: `1`. */
+      cutmix_alpha?: number | null;
+      /** Cutmix's share of the mixes. Default: `0.5`. */
+      cutmix_p?: number | null;
+      /** The chance to mix. Default: `1`. */
+      p?: number | null;
+      /** The property to mix. Default: `"x"`. */
+      input?: string | number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+      /** By default the dataset's, or else its largest label plus 1. */
+      num_classes?: number | null;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Blends each sample with a random other one. Labels become vectors. */
+    "wrappers.Mixup": {
+      /** A sample's own share is drawn from Beta(alpha, alpha). Default: `0.8`. */
+      alpha?: number | null;
+      /** The chance to mix. Default: `1`. */
+      p?: number | null;
+      /** The property to mix. Default: `"x"`. */
+      input?: string | number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+      /** By default the dataset's, or else its largest label plus 1. */
+      num_classes?: number | null;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Loads a property once and makes a list of views of it. View i leaves its notes in `ctx.view<i>`. */
+    "wrappers.MultiView": {
+      configs: readonly ({
+        /** Default: `1`. */
+        n_views?: number | null;
+        transform?: readonly (KindSlot<"transforms">)[] | KindSlot<"transforms"> | null;
+      })[];
+      /** The property to transform. Default: `"x"`. */
+      property?: string | number | null;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Turns a label into a vector with a 1 at its class. No label gives all -1. */
+    "wrappers.OneHot": {
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+      /** By default the dataset's, or else its largest label plus 1. */
+      num_classes?: number | null;
+    };
+    /** Repeats the samples of small classes, towards the size of the largest. */
+    "wrappers.Oversampling": {
+      /** `multiply` adds whole passes over a class. `exact` makes all classes equal, and drops unlabeled samples. Default: `"multiply"`. */
+      mode?: "multiply" | "exact" | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+    };
+    /** Replaces the labels, or adds them to a dataset without any. */
+    "wrappers.OverwriteClasses": {
+      classes?: readonly (number)[] | null;
+      /** A row for each sample: NPY, NPZ, PyTorch, safetensors or HDF5, or lines of .txt, .csv or .tsv. */
+      file?: string | number | null;
+      /** The array to take from a file that has several. */
+      key?: string | number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+    };
+    /** The samples between two shares in 0..1, with a choice of rounding. A reversed range is empty. */
+    "wrappers.PercentFilter": {
+      /** Default: `0`. */
+      from_percent?: number | null;
+      /** Default: `1`. */
+      to_percent?: number | null;
+      /** Rounds the start up, not down. Default: `false`. */
+      ceil_from_index?: boolean | null;
+      /** Rounds the end up, not down. Default: `false`. */
+      ceil_to_index?: boolean | null;
+    };
+    /** Labels from another model's predictions. */
+    "wrappers.PseudoLabel": {
+      /** For each sample a label, or a score (logit) for each class, of which the highest wins. */
+      pseudo_labels?: readonly (number | readonly (number)[])[] | null;
+      /** A row for each sample: NPY, NPZ, PyTorch, safetensors or HDF5, or lines of .txt, .csv or .tsv. */
+      file?: string | number | null;
+      /** The array to take from a file that has several. */
+      key?: string | number | null;
+      /** The label is -1 unless the winner's softmax exceeds this. */
+      threshold?: number | null;
+      /** Draws the label from this many of the highest scores. */
+      topk?: number | null;
+      /** The temperature of that draw; 1 by default. */
+      tau?: number | null;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+    };
+    /** Merges classes into superclasses. */
+    "wrappers.RandomSuperclass": {
+      classes_per_superclass: number;
+      /** Deals each superclass to this many labels in turn. Default: `1`. */
+      superclass_splits?: number | null;
+      /** Whether classes are grouped at random, and not with their neighbours. Default: `true`. */
+      shuffle?: boolean | null;
+      /** The run's seed by default. */
+      seed?: number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+      /** By default the dataset's, or else its largest label plus 1. */
+      num_classes?: number | null;
+    };
+    /** Whole passes over the dataset, each with random draws of its own. */
+    "wrappers.Repeat": {
+      repetitions?: number | null;
+      /** As many passes as it takes to have this many samples. */
+      min_size?: number | null;
+    };
+    /** Takes the labels of random samples away: they become -1. */
+    "wrappers.Semi": {
+      /** The share of samples, in 0..1. */
+      semi_percent: number;
+      /** The run's seed by default. */
+      seed?: number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+    };
+    /** One random order for all epochs, as for a random split. */
+    "wrappers.Shuffle": {
+      /** The run's seed by default. */
+      seed?: number | null;
+    };
+    /** Orders samples by ascending label, and keeps their order within one. */
+    "wrappers.SortByClass": {
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+    };
+    /** The samples at some indices, or in a range. */
+    "wrappers.Subset": {
+      /** Negative ones count from the end. */
+      indices?: readonly (number)[] | null;
+      start_index?: number | null;
+      /** The first that is left out. */
+      end_index?: number | null;
+      /** A share in 0..1; the index is rounded down. */
+      start_percent?: number | null;
+      /** A share in 0..1; the index is rounded down. */
+      end_percent?: number | null;
+    };
+    /** Label noise: with chance `p`, a labeled sample gets a uniformly drawn class, the same in every epoch. */
+    "wrappers.SwapLabel": {
+      p: number;
+      /** The run's seed by default. */
+      seed?: number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+      /** By default the dataset's, or else its largest label plus 1. */
+      num_classes?: number | null;
+    };
+    /** Runs a transform, or a list of them, on one property. */
+    "wrappers.Transform": {
+      transform: readonly (KindSlot<"transforms">)[] | KindSlot<"transforms">;
+      /** The property to transform. Default: `"x"`. */
+      property?: string | number | null;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
     };
   };
   normalizers: {
+    /** Normalizes each column of [channels, height, width] by its own values. */
+    "images.ColumnwiseNorm": {
+      /** `moment` gives mean 0 and deviation 1, `range` gives 0..1. Default: `"moment"`. */
+      mode?: "moment" | "range" | null;
+    };
+    /** (x - mean) / std, with one figure or one for each channel of [channels, height, width]. */
+    "images.Norm": {
+      mean: number | readonly (number)[];
+      std: number | readonly (number)[];
+    };
+    /** Gives each patch of [channels, patches, height, width] mean 0 and variance 1. */
+    "images.PatchwiseNorm": unknown;
+    /** Maps 0..1 to -1..1. */
+    "images.RangeNorm": unknown;
     "noether.data.preprocessors.normalizers.MeanStdNormalization": BuiltinKinds["normalizers"]["normalizers.MeanStd"];
     "noether.data.preprocessors.normalizers.PositionNormalizer": BuiltinKinds["normalizers"]["normalizers.Position"];
     "noether.data.preprocessors.normalizers.ShiftAndScaleNormalizer":
@@ -210,7 +586,129 @@ export interface BuiltinKinds {
       logscale?: boolean | null;
     };
   };
-  transforms: {};
+  transforms: {
+    /** Cuts out the middle. */
+    "transforms.CenterCrop": {
+      /** The side of a square, or [height, width]. */
+      size: number | readonly (number)[];
+    };
+    /** Transforms one after another. */
+    "transforms.Compose": {
+      transforms: readonly (KindSlot<"transforms">)[];
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Turns an encoded image or an array of bytes into floats in 0..1, and does no more. */
+    "transforms.Decode": unknown;
+    /** Runs a normalizer at this place, whereas those of a dataset run before all of its wrappers. */
+    "transforms.Normalize": {
+      normalizer: KindSlot<"normalizers">;
+    };
+    /** Cuts an image into [channels, patches, height, width], row by row. Notes `patchify_lh` and `patchify_lw`. */
+    "transforms.Patchify": {
+      /** The side of a square, or [height, width]. */
+      patch_size: number | readonly (number)[];
+    };
+    /** Runs a transform on each patch, with draws of its own. Notes `patchwise`: each patch's notes. */
+    "transforms.Patchwise": {
+      transform: readonly (KindSlot<"transforms">)[] | KindSlot<"transforms">;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Turns each square patch by 0, 90, 180 or 270 degrees anticlockwise. Notes them in `patchwise_random_rotation`. */
+    "transforms.PatchwiseRandomRotation": {
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Shuffles patches. Notes `permutation`: where each came from. */
+    "transforms.PatchwiseShuffle": {
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Random changes of colour and shape, out of 15. Notes `rand_augment`: each `op` and its `value`. */
+    "transforms.RandAugment": {
+      /** How many operations are drawn, with replacement. Default: `2`. */
+      num_ops?: number | null;
+      /** Default: `9`. */
+      magnitude?: number | null;
+      /** Each operation's magnitude is normal with this deviation. With `.inf` it is uniform up to `magnitude`. Default: `0`. */
+      magnitude_std?: number | null;
+      /** Default: `0`. */
+      magnitude_min?: number | null;
+      /** Default: `10`. */
+      magnitude_max?: number | null;
+      /** The chance that a drawn operation is applied. Default: `0.5`. */
+      apply_op_p?: number | null;
+      /** What comes into view, in 0..255. Default: `128`. */
+      fill_color?: number | readonly (number)[] | null;
+      /** Default: `"bilinear"`. */
+      interpolation?: "bilinear" | "bicubic" | "random" | null;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Turns, scales and shifts an image a little. Notes `random_affine`: degrees, scale, right and down in pixels. */
+    "transforms.RandomAffine": {
+      /** The largest turn, either way. Default: `0`. */
+      degrees?: number | null;
+      /** The largest shift, as a share of each side. Default: `0`. */
+      translate?: number | null;
+      /** The range of the enlargement. Default: `[1,1]`. */
+      scale?: readonly (number)[] | null;
+      /** The value of what comes into view; 1 is white. Default: `0`. */
+      fill?: number | readonly (number)[] | null;
+      /** Default: `"bilinear"`. */
+      interpolation?: "bilinear" | "bicubic" | null;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Cuts out a box at a random place. Notes `random_crop`: i, j, h, w, where i and j are negative in the padding. */
+    "transforms.RandomCrop": {
+      /** The side of a square, or [height, width]. */
+      size: number | readonly (number)[];
+      /** Pixels added on each side first. Default: `0`. */
+      padding?: number | null;
+      /** The value of the padding; 1 is white. Default: `0`. */
+      fill?: number | readonly (number)[] | null;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Mirrors an image horizontally with chance `p`. Notes `random_horizontal_flip`: whether it did. */
+    "transforms.RandomHorizontalFlip": {
+      /** Default: `0.5`. */
+      p?: number | null;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Scales a box of random area and shape to one size. Notes `random_resized_crop`: og_h, og_w, i, j, h, w. */
+    "transforms.RandomResizedCrop": {
+      /** The side of a square, or [height, width]. */
+      size: number | readonly (number)[];
+      /** The range of the box's share of the area. Default: `[0.08,1]`. */
+      scale?: readonly (number)[] | null;
+      /** The range of its width over its height. Default: `[0.75,1.3333333333333333]`. */
+      ratio?: readonly (number)[] | null;
+      /** Default: `"bilinear"`. */
+      interpolation?: "bilinear" | "bicubic" | null;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Mirrors an image vertically with chance `p`. Notes `random_vertical_flip`: whether it did. */
+    "transforms.RandomVerticalFlip": {
+      /** Default: `0.5`. */
+      p?: number | null;
+      /** Makes the draws depend on the sample's index alone, so that every epoch gets the same. */
+      seed?: number | null;
+    };
+    /** Scales an image, with antialiasing. */
+    "transforms.Resize": {
+      /** The shorter side, which keeps the proportions, or [height, width]. */
+      size: number | readonly (number)[];
+      /** Default: `"bilinear"`. */
+      interpolation?: "bilinear" | "bicubic" | null;
+    };
+    /** Joins patches into an image again, by the notes of `transforms.Patchify`. */
+    "transforms.Unpatchify": unknown;
+  };
   processors: {
     /** Adds the same random rows of all `items`, those of `a_b` as `a_anchor_b`. */
     "pipeline.AnchorPointSampling": {
@@ -355,6 +853,61 @@ export interface BuiltinKinds {
     "pipeline.BatchRenameKeys": {
       /** For each source, its target. */
       key_map: { readonly [key: string]: string };
+    };
+    /** Cutmix within a batch. */
+    "wrappers.BatchCutmix": {
+      /** A sample's own share is drawn from Beta(alpha, alpha). Default: `1`. */
+      alpha?: number | null;
+      /** The chance to mix. Default: `1`. */
+      p?: number | null;
+      /** The property to mix. Default: `"x"`. */
+      input?: string | number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+      /** Required unless the labels are vectors already. */
+      num_classes?: number | null;
+      /** A sample's partner: its mirror in the batch, the one before it, or a random one. Default: `"flip"`. */
+      shuffle_mode?: "flip" | "roll" | "random" | null;
+      /** Whether a mix is drawn for the batch or for each sample. Default: `"batch"`. */
+      lamb_mode?: "batch" | "sample" | null;
+    };
+    /** Mixup or cutmix within a batch. */
+    "wrappers.BatchMix": {
+      /** A sample's own share is drawn from Beta(alpha, alpha). Default: `0.8`. */
+      mixup_alpha?: number | null;
+      /** A sample's own share is drawn from Beta(alpha, alpha). Default: `1`. */
+      cutmix_alpha?: number | null;
+      /** Cutmix's share of the mixes. Default: `0.5`. */
+      cutmix_p?: number | null;
+      /** The chance to mix. Default: `1`. */
+      p?: number | null;
+      /** The property to mix. Default: `"x"`. */
+      input?: string | number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+      /** Required unless the labels are vectors already. */
+      num_classes?: number | null;
+      /** A sample's partner: its mirror in the batch, the one before it, or a random one. Default: `"flip"`. */
+      shuffle_mode?: "flip" | "roll" | "random" | null;
+      /** Whether a mix is drawn for the batch or for each sample. Default: `"batch"`. */
+      lamb_mode?: "batch" | "sample" | null;
+    };
+    /** Mixup within a batch. */
+    "wrappers.BatchMixup": {
+      /** A sample's own share is drawn from Beta(alpha, alpha). Default: `0.8`. */
+      alpha?: number | null;
+      /** The chance to mix. Default: `1`. */
+      p?: number | null;
+      /** The property to mix. Default: `"x"`. */
+      input?: string | number | null;
+      /** The property that holds the label. Default: `"class"`. */
+      property?: string | number | null;
+      /** Required unless the labels are vectors already. */
+      num_classes?: number | null;
+      /** A sample's partner: its mirror in the batch, the one before it, or a random one. Default: `"flip"`. */
+      shuffle_mode?: "flip" | "roll" | "random" | null;
+      /** Whether a mix is drawn for the batch or for each sample. Default: `"batch"`. */
+      lamb_mode?: "batch" | "sample" | null;
     };
   };
   pipelines: {
@@ -963,29 +1516,225 @@ export interface BuiltinKinds {
     "noether.tutorial.model.ABUPT": BuiltinKinds["models"]["models.ABUPT"];
     "noether.tutorial.model.CompositeTransformer": BuiltinKinds["models"]["models.CompositeTransformer"];
     "noether.tutorial.model.Transformer": BuiltinKinds["models"]["models.Transformer"];
-    "noether.tutorial.model.Transolver": BuiltinKinds["models"]["models.Transolver"];
+    /** Transolver and Transolver++: points attend to each other through a few learned slices, at a linear cost. */
+    "noether.tutorial.model.Transolver": {
+      /** The width of a token. */
+      hidden_dim: number;
+      /** Must divide hidden_dim. Needed in the model or in each block. */
+      num_heads?: number | null;
+      /** The width of a block's MLP over hidden_dim; 4 by default. */
+      mlp_expansion_factor?: number | null;
+      data_specs: {
+        /** Default: `3`. */
+        position_dim?: number | null;
+        /** Fields to predict on the surface, such as `pressure: 1`. Default: `{}`. */
+        surface_output_dims?: { readonly [key: string]: number } | null;
+        /** Fields to predict in the volume, such as `velocity: 3`. Default: `{}`. */
+        volume_output_dims?: { readonly [key: string]: number } | null;
+        /** Properties that become surface features, such as `surface_normals: 3`. Default: `{}`. */
+        surface_feature_dim?: { readonly [key: string]: number } | null;
+        /** Properties that become volume features. Default: `{}`. */
+        volume_feature_dim?: { readonly [key: string]: number } | null;
+        /** Properties with one vector for each sample. Default: `{}`. */
+        conditioning_dims?: { readonly [key: string]: number } | null;
+        /** Whether the features are used. Default: `false`. */
+        use_physics_features?: boolean | null;
+      };
+      /** How a Transolver embeds positions. Other models only declare the weights, as Noether's do. Default: `"sincos"`. */
+      position_projection?: "sincos" | "linear" | null;
+      /** Must be true. Default: `true`. */
+      use_bias_layers?: true | null;
+      /** Must be true. Default: `true`. */
+      use_output_projection?: true | null;
+      /** The number of blocks. */
+      depth: number;
+      /** A field that it leaves out is the model's field of the same name, if there is one. */
+      transformer_block_config?: {
+        /** That of the model. */
+        hidden_dim?: number | null;
+        /** Must divide hidden_dim. Needed in the model or in each block. */
+        num_heads?: number | null;
+        /** The width of a block's MLP over hidden_dim; 4 by default. */
+        mlp_expansion_factor?: number | null;
+        /** The width of the MLP, in place of mlp_expansion_factor. */
+        mlp_hidden_dim?: number | null;
+        /** The model's, or else dot_product. */
+        attention_constructor?: "dot_product" | "transolver" | "transolver_plusplus" | null;
+        attention_arguments?: {
+          /** For both Transolver attentions; 512 by default. */
+          num_slices?: number | null;
+          /** On the probabilities and on the output; 0 by default. */
+          dropout?: number | null;
+          /** Accepted, but without effect. */
+          use_gumbel_softmax?: boolean | null;
+          /** Accepted, but without effect. */
+          use_adaptive_temperature?: boolean | null;
+          /** Accepted, but without effect. */
+          use_overparameterization?: boolean | null;
+          /** Accepted, but without effect. */
+          temperature_activation?: string | null;
+        } | null;
+        /** Rotary position embedding, for dot-product attention. */
+        use_rope?: boolean | null;
+        /** Scales each branch by a learned vector that starts at this value. */
+        layerscale?: number | null;
+        /** The share of samples that skip a branch in training; 0 by default. */
+        drop_path?: number | null;
+        /** Conditions the block on the inputs of data_specs.conditioning_dims, whose total it must be. */
+        condition_dim?: number | null;
+        /** Whether linear layers and norms have biases; true by default. */
+        bias?: boolean | null;
+        /** Of the norms; 1e-6 by default. */
+        eps?: number | null;
+        /** How linear layers start; truncnormal002 by default. With -identity, each residual branch starts at 0. */
+        init_weights?: "truncnormal002" | "truncnormal" | "truncnormal002-identity" | "torch" | "zeros" | null;
+      } | null;
+      /** transolver_plusplus by default if that is the model's name, else transolver. */
+      attention_constructor?: "dot_product" | "transolver" | "transolver_plusplus" | null;
+      attention_arguments?: {
+        /** For both Transolver attentions; 512 by default. */
+        num_slices?: number | null;
+        /** On the probabilities and on the output; 0 by default. */
+        dropout?: number | null;
+        /** Accepted, but without effect. */
+        use_gumbel_softmax?: boolean | null;
+        /** Accepted, but without effect. */
+        use_adaptive_temperature?: boolean | null;
+        /** Accepted, but without effect. */
+        use_overparameterization?: boolean | null;
+        /** Accepted, but without effect. */
+        temperature_activation?: string | null;
+      } | null;
+      /** Accepted, but without effect. */
+      use_gumbel_softmax?: boolean | null;
+      /** Accepted, but without effect. */
+      use_adaptive_temperature?: boolean | null;
+      /** Accepted, but without effect. */
+      use_overparameterization?: boolean | null;
+      /** Accepted, but without effect. */
+      temperature_activation?: string | null;
+    };
     "noether.tutorial.model.UPT": BuiltinKinds["models"]["models.UPT"];
     "tutorial.model.ABUPT": BuiltinKinds["models"]["models.ABUPT"];
     "tutorial.model.CompositeTransformer": BuiltinKinds["models"]["models.CompositeTransformer"];
     "tutorial.model.Transformer": BuiltinKinds["models"]["models.Transformer"];
-    "tutorial.model.Transolver": BuiltinKinds["models"]["models.Transolver"];
+    /** Transolver and Transolver++: points attend to each other through a few learned slices, at a linear cost. */
+    "tutorial.model.Transolver": {
+      /** The width of a token. */
+      hidden_dim: number;
+      /** Must divide hidden_dim. Needed in the model or in each block. */
+      num_heads?: number | null;
+      /** The width of a block's MLP over hidden_dim; 4 by default. */
+      mlp_expansion_factor?: number | null;
+      data_specs: {
+        /** Default: `3`. */
+        position_dim?: number | null;
+        /** Fields to predict on the surface, such as `pressure: 1`. Default: `{}`. */
+        surface_output_dims?: { readonly [key: string]: number } | null;
+        /** Fields to predict in the volume, such as `velocity: 3`. Default: `{}`. */
+        volume_output_dims?: { readonly [key: string]: number } | null;
+        /** Properties that become surface features, such as `surface_normals: 3`. Default: `{}`. */
+        surface_feature_dim?: { readonly [key: string]: number } | null;
+        /** Properties that become volume features. Default: `{}`. */
+        volume_feature_dim?: { readonly [key: string]: number } | null;
+        /** Properties with one vector for each sample. Default: `{}`. */
+        conditioning_dims?: { readonly [key: string]: number } | null;
+        /** Whether the features are used. Default: `false`. */
+        use_physics_features?: boolean | null;
+      };
+      /** How a Transolver embeds positions. Other models only declare the weights, as Noether's do. Default: `"sincos"`. */
+      position_projection?: "sincos" | "linear" | null;
+      /** Must be true. Default: `true`. */
+      use_bias_layers?: true | null;
+      /** Must be true. Default: `true`. */
+      use_output_projection?: true | null;
+      /** The number of blocks. */
+      depth: number;
+      /** A field that it leaves out is the model's field of the same name, if there is one. */
+      transformer_block_config?: {
+        /** That of the model. */
+        hidden_dim?: number | null;
+        /** Must divide hidden_dim. Needed in the model or in each block. */
+        num_heads?: number | null;
+        /** The width of a block's MLP over hidden_dim; 4 by default. */
+        mlp_expansion_factor?: number | null;
+        /** The width of the MLP, in place of mlp_expansion_factor. */
+        mlp_hidden_dim?: number | null;
+        /** The model's, or else dot_product. */
+        attention_constructor?: "dot_product" | "transolver" | "transolver_plusplus" | null;
+        attention_arguments?: {
+          /** For both Transolver attentions; 512 by default. */
+          num_slices?: number | null;
+          /** On the probabilities and on the output; 0 by default. */
+          dropout?: number | null;
+          /** Accepted, but without effect. */
+          use_gumbel_softmax?: boolean | null;
+          /** Accepted, but without effect. */
+          use_adaptive_temperature?: boolean | null;
+          /** Accepted, but without effect. */
+          use_overparameterization?: boolean | null;
+          /** Accepted, but without effect. */
+          temperature_activation?: string | null;
+        } | null;
+        /** Rotary position embedding, for dot-product attention. */
+        use_rope?: boolean | null;
+        /** Scales each branch by a learned vector that starts at this value. */
+        layerscale?: number | null;
+        /** The share of samples that skip a branch in training; 0 by default. */
+        drop_path?: number | null;
+        /** Conditions the block on the inputs of data_specs.conditioning_dims, whose total it must be. */
+        condition_dim?: number | null;
+        /** Whether linear layers and norms have biases; true by default. */
+        bias?: boolean | null;
+        /** Of the norms; 1e-6 by default. */
+        eps?: number | null;
+        /** How linear layers start; truncnormal002 by default. With -identity, each residual branch starts at 0. */
+        init_weights?: "truncnormal002" | "truncnormal" | "truncnormal002-identity" | "torch" | "zeros" | null;
+      } | null;
+      /** transolver_plusplus by default if that is the model's name, else transolver. */
+      attention_constructor?: "dot_product" | "transolver" | "transolver_plusplus" | null;
+      attention_arguments?: {
+        /** For both Transolver attentions; 512 by default. */
+        num_slices?: number | null;
+        /** On the probabilities and on the output; 0 by default. */
+        dropout?: number | null;
+        /** Accepted, but without effect. */
+        use_gumbel_softmax?: boolean | null;
+        /** Accepted, but without effect. */
+        use_adaptive_temperature?: boolean | null;
+        /** Accepted, but without effect. */
+        use_overparameterization?: boolean | null;
+        /** Accepted, but without effect. */
+        temperature_activation?: string | null;
+      } | null;
+      /** Accepted, but without effect. */
+      use_gumbel_softmax?: boolean | null;
+      /** Accepted, but without effect. */
+      use_adaptive_temperature?: boolean | null;
+      /** Accepted, but without effect. */
+      use_overparameterization?: boolean | null;
+      /** Accepted, but without effect. */
+      temperature_activation?: string | null;
+    };
     "tutorial.model.UPT": BuiltinKinds["models"]["models.UPT"];
   };
   initializers: {
-    /** Starts from the weights of another run, with the counters at 0. */
+    /** Starts from the weights of another run or of a file, with the counters at 0. */
     "checkpoints.PreviousRun": {
-      /** A run under `output_path`. */
-      run_id: string | number;
+      /** A run of Eddy's or Noether's under `output_path`. */
+      run_id?: string | number | null;
       stage_name?: string | number | null;
       /** Where that run is, if not under this config's `output_path`. */
       output_path?: string | number | null;
-      /** `latest`, `best`, a position such as `E3`, or a map such as `{ epoch: 3 }`. */
-      checkpoint_tag: string | {
+      /** In place of `run_id`: the folder of a run or a checkpoint, or a `.safetensors`, `.th`, `.pt` or `.pth` file. */
+      path?: string | number | null;
+      /** `latest`, `best`, a position such as `E3`, or a map such as `{ epoch: 3 }`. Default: `"latest"`. */
+      checkpoint_tag?: string | {
         epoch?: number | null;
         update?: number | null;
         sample?: number | null;
-      };
-      /** Which model of a Noether run to read; this model's name by default. */
+      } | null;
+      /** Which model of a Noether run to read, or `MODEL.PART` for one part; this model's name by default. */
       model_name?: string | number | null;
       /** Stand-in weights to take, such as `ema=0.999`. */
       model_info?: string | number | null;
@@ -1010,20 +1759,22 @@ export interface BuiltinKinds {
       /** Variables whose name holds one of these keep their fresh values. Default: `[]`. */
       patterns_to_instantiate?: readonly (string)[] | null;
     };
-    /** Goes on from a full state of another run, as `resume_run_id` does. */
+    /** Goes on from a full state of another run, as `resume_run_id` does, or from an epoch of a Noether run. */
     "checkpoints.Resume": {
-      /** A run under `output_path`. */
-      run_id: string | number;
+      /** A run of Eddy's or Noether's under `output_path`. */
+      run_id?: string | number | null;
       stage_name?: string | number | null;
       /** Where that run is, if not under this config's `output_path`. */
       output_path?: string | number | null;
-      /** `latest`, `best`, a position such as `E3`, or a map such as `{ epoch: 3 }`. */
-      checkpoint_tag: string | {
+      /** In place of `run_id`: the folder of a run or a checkpoint, or a `.safetensors`, `.th`, `.pt` or `.pth` file. */
+      path?: string | number | null;
+      /** `latest`, `best`, a position such as `E3`, or a map such as `{ epoch: 3 }`. Default: `"latest"`. */
+      checkpoint_tag?: string | {
         epoch?: number | null;
         update?: number | null;
         sample?: number | null;
-      };
-      /** Which model of a Noether run to read; this model's name by default. */
+      } | null;
+      /** Which model of a Noether run to read, or `MODEL.PART` for one part; this model's name by default. */
       model_name?: string | number | null;
       /** Stand-in weights to take, such as `ema=0.999`. */
       model_info?: string | number | null;
@@ -1166,9 +1917,9 @@ export interface BuiltinKinds {
     };
     /** A straight line up. */
     "schedules.LinearIncreasing": {
+      max_value: number;
       /** Default: `0`. */
       start_value?: number | null;
-      max_value: number;
       /** Starts one step after the first value. Default: `false`. */
       exclude_first?: boolean | null;
       /** Ends one step before the last value. Default: `false`. */
@@ -1218,9 +1969,9 @@ export interface BuiltinKinds {
     };
     /** Half a cosine wave up. */
     "schedules.CosineIncreasing": {
+      max_value: number;
       /** Default: `0`. */
       start_value?: number | null;
-      max_value: number;
       /** Starts one step after the first value. Default: `false`. */
       exclude_first?: boolean | null;
       /** Ends one step before the last value. Default: `false`. */
@@ -1270,9 +2021,9 @@ export interface BuiltinKinds {
     };
     /** Up by 1 - (1 - progress)^power. */
     "schedules.PolynomialIncreasing": {
+      max_value: number;
       /** Default: `0`. */
       start_value?: number | null;
-      max_value: number;
       /** Starts one step after the first value. Default: `false`. */
       exclude_first?: boolean | null;
       /** Ends one step before the last value. Default: `false`. */
@@ -1507,7 +2258,7 @@ export interface BuiltinKinds {
       volume_pressure_weight?: number | null;
       /** Default: `0`. */
       volume_vorticity_weight?: number | null;
-      /** Weights by field, such as `surface_temperature: 0.5`. A field with no weight anywhere has 1. Default: `{}`. */
+      /** Weights by field, such as `surface_temperature: 0.5`. Other fields than the five above have 1 by default. Default: `{}`. */
       field_weights?: { readonly [key: string]: number | null } | null;
       /** Accepted for Noether's configs; `data_specs` decides. */
       use_physics_features?: boolean | null;

@@ -10,6 +10,7 @@ const builtins: Builtins = {
     // One line for each plugin, in alphabetical order.
     aero: () => import("./aero/mod.ts"),
     callbacks: () => import("./callbacks/mod.ts"),
+    cfd: () => import("./cfd/mod.ts"),
     checkpoints: () => import("./checkpoints/mod.ts"),
     datasets: () => import("./datasets/mod.ts"),
     images: () => import("./images/mod.ts"),

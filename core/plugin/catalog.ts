@@ -115,9 +115,13 @@ export class Catalog {
   async #unknown(kind: string, registry: RegistryName): Promise<string> {
     const [segment] = kind.split(".");
     const hint = suggest(kind, await this.kindsOf(registry));
-    if (this.#segments().has(segment) || !kind.includes(".")) return `unknown kind "${kind}". ${hint}`;
-    return `unknown kind "${kind}": there is no plugin "${segment}". ${hint} Code of your own, a Python class too, ` +
-      `needs a plugin in plugins/${segment}.ts or in the config's plugins list: see docs/plugins.md.`;
+    const ownCode = `Code of your own, a Python class too, needs a plugin in plugins/${segment}.ts or in the ` +
+      "config's plugins list: see docs/plugins.md.";
+    if (kind.includes(".") && !this.#segments().has(segment)) {
+      return `unknown kind "${kind}": there is no plugin "${segment}". ${hint} ${ownCode}`;
+    }
+    // With more than one dot it reads as the path of a class, such as tutorial.model.MyNet.
+    return `unknown kind "${kind}". ${hint}${kind.split(".").length > 2 ? ` ${ownCode}` : ""}`;
   }
 }
 

@@ -44,6 +44,12 @@ export const HELPER_KEYS: readonly string[] = [
   "sample_size_property",
 ];
 
+/** Top-level fields that mean something only to PyTorch. */
+export const TORCH_KEYS: readonly string[] = ["cudnn_benchmark", "cudnn_deterministic", "master_port"];
+
+const forTorch = <Schema extends v.GenericSchema>(schema: Schema) =>
+  described("Accepted for Noether's configs; no effect.", v.optional(schema));
+
 const folderName = v.pipe(
   text(),
   v.check(
@@ -101,6 +107,9 @@ export function runSchema(accelerators: readonly string[]): v.GenericSchema<unkn
       "An `identifier` with the mode `global` is not copied.",
       v.optional(v.record(v.string(), v.picklist(["global", "local"]))),
     ),
+    cudnn_benchmark: forTorch(v.boolean()),
+    cudnn_deterministic: forTorch(v.boolean()),
+    master_port: forTorch(v.union([integer(0), v.array(integer(0))])),
     config_schema_kind: described(
       "Accepted for Noether's configs; the kinds bring their own schemas.",
       v.optional(v.string()),

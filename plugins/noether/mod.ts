@@ -3,14 +3,22 @@
  * @module
  */
 import { alias, definePlugin, type Plugin } from "../../core/mod.ts";
+import { transolver } from "./transolver.ts";
 
 const plugin: Plugin = definePlugin({
   name: "noether",
+  datasets: {
+    "data.datasets.cfd.AhmedMLDataset": alias("cfd.AhmedML"),
+    "data.datasets.cfd.DrivAerMLDataset": alias("cfd.DrivAerML"),
+    "data.datasets.cfd.DrivAerNetDataset": alias("cfd.DrivAerNet"),
+    "data.datasets.cfd.EmmiWingDataset": alias("cfd.EmmiWing"),
+    "data.datasets.cfd.ShapeNetCarDataset": alias("cfd.ShapeNetCar"),
+  },
   models: {
     "tutorial.model.ABUPT": alias("models.ABUPT"),
     "tutorial.model.CompositeTransformer": alias("models.CompositeTransformer"),
     "tutorial.model.Transformer": alias("models.Transformer"),
-    "tutorial.model.Transolver": alias("models.Transolver"),
+    "tutorial.model.Transolver": transolver,
     "tutorial.model.UPT": alias("models.UPT"),
   },
   normalizers: {

@@ -1,0 +1,9 @@
+kind: models.Transformer
+name: transformer
+hidden_dim: 192
+num_heads: 3
+mlp_expansion_factor: 4
+use_rope: true
+depth: 12
+data_specs: ${data_specs}
+optimizer_config: ${optimizer}
