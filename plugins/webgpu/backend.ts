@@ -24,7 +24,7 @@ export interface BackendOptions {
 
 /** A backend that owns `raw`, and has shown that it computes. */
 export async function openBackend(raw: GPUDevice, options: BackendOptions): Promise<Backend> {
-  const backend = createBackend(new Device(raw), options);
+  const backend = createBackend(new Device(raw, options.limits.maxBufferSize), options);
   try {
     await checkKnownAnswer(backend);
     return backend;

@@ -2,7 +2,7 @@
 import type { Program, Variable } from "../../core/mod.ts";
 import type { Device } from "./device/device.ts";
 import type { Pool } from "./device/pool.ts";
-import type { Plan } from "./plan/plan.ts";
+import type { Plan, Step } from "./plan/plan.ts";
 import { assignSlots, bytesOf } from "./plan/slots.ts";
 import type { Storage } from "./wgsl/shader.ts";
 
@@ -32,17 +32,17 @@ export async function loadProgram(plan: Plan, resources: Resources): Promise<Pro
   const bufferOf = (storage: Storage) =>
     variables.get(storage) ?? constants.get(storage) ?? pool.bufferAt(slots.slotOf.get(storage)!);
 
+  function bindGroupOf({ storages, argument }: Step, pipeline: GPUComputePipeline): GPUBindGroup {
+    const bindings: GPUBufferBinding[] = storages.map((storage) => ({
+      buffer: bufferOf(storage),
+      size: bytesOf(storage.size),
+    }));
+    if (argument !== undefined) bindings.push({ buffer: device.argument(argument) });
+    const entries = bindings.map((resource, binding) => ({ binding, resource }));
+    return device.raw.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries });
+  }
   const bind = () =>
-    Promise.all(plan.steps.map(({ storages, label }, step) =>
-      device.guarded(label, () =>
-        device.raw.createBindGroup({
-          layout: pipelines[step].getBindGroupLayout(0),
-          entries: storages.map((storage, binding) => ({
-            binding,
-            resource: { buffer: bufferOf(storage), size: bytesOf(storage.size) },
-          })),
-        }))
-    ));
+    Promise.all(plan.steps.map((step, i) => device.guarded(step.label, () => bindGroupOf(step, pipelines[i]))));
   let bound: { generation: number; groups: GPUBindGroup[] } | undefined;
   let released = false;
 

@@ -2,7 +2,7 @@
 import { EddyError, messageOf } from "../../../core/mod.ts";
 
 // Dawn under Bun does not define the globals that hold these flags.
-const USAGE = { mapRead: 0x1, copySource: 0x4, copyTarget: 0x8, storage: 0x80 };
+const USAGE = { mapRead: 0x1, copySource: 0x4, copyTarget: 0x8, uniform: 0x40, storage: 0x80 };
 const MAP_READ = 0x1;
 
 /** After this many submits, the host waits for the batch before them. */
@@ -21,11 +21,13 @@ export interface Span {
 export class Device {
   readonly #waiting = new Set<(error: Error) => void>();
   readonly #pipelines = new Map<string, Promise<GPUComputePipeline>>();
+  readonly #arguments = new Map<number, GPUBuffer>();
   #failure?: EddyError;
   #fence: Promise<unknown> = Promise.resolve();
   #unfenced = 0;
 
-  constructor(readonly raw: GPUDevice) {
+  /** `maxBytes` bounds the buffers that it reads back through. */
+  constructor(readonly raw: GPUDevice, private readonly maxBytes: number) {
     raw.lost.then(({ message }) =>
       this.#fail(
         `the WebGPU device was lost${message ? ` (${message.trim()})` : ""}. The driver may have reset it or run out ` +
@@ -72,6 +74,15 @@ export class Device {
     return this.raw.createBuffer({ size: bytes, usage: USAGE.storage | USAGE.copySource | USAGE.copyTarget });
   }
 
+  /** A uniform buffer that holds one small whole number. Call it inside `guarded`. */
+  argument(value: number): GPUBuffer {
+    if (!this.#arguments.has(value)) {
+      this.#arguments.set(value, this.raw.createBuffer({ size: 16, usage: USAGE.uniform | USAGE.copyTarget }));
+      this.upload(this.#arguments.get(value)!, Int32Array.of(value));
+    }
+    return this.#arguments.get(value)!;
+  }
+
   /** Copies `data` to the start of a buffer, ahead of the next submit. */
   upload(buffer: GPUBuffer, data: Float32Array | Int32Array): void {
     // Not every implementation takes a view of shared memory.
@@ -96,13 +107,17 @@ export class Device {
   }
 
   /** Submits what `record` encodes, and returns `spans` as they then are. With none, the device may still be busy. */
-  async submit(label: string, spans: readonly Span[], record: (encoder: GPUCommandEncoder) => void) {
+  async submit(
+    label: string,
+    spans: readonly Span[],
+    record: (encoder: GPUCommandEncoder) => void,
+  ): Promise<Float32Array[]> {
     const stagings: { buffer: GPUBuffer; spans: readonly Span[] }[] = [];
     try {
       await this.guarded(label, () => {
         const encoder = this.raw.createCommandEncoder();
         record(encoder);
-        for (const batch of batched(spans, this.raw.limits.maxBufferSize / 4)) {
+        for (const batch of batched(spans, this.maxBytes / 4)) {
           const buffer = this.raw.createBuffer({ size: 4 * total(batch), usage: USAGE.mapRead | USAGE.copyTarget });
           stagings.push({ buffer, spans: batch });
           let start = 0;

@@ -6,8 +6,9 @@ import { Index, ravel, unravel } from "../wgsl/index.ts";
 import { float } from "../wgsl/math.ts";
 import { type Kernel, type Shader, type Storage, times } from "../wgsl/shader.ts";
 import { floats, type Reader, type Schedule, type Writer, writerOf } from "./common.ts";
-import { reduceKernels, summedParts } from "./reduce.ts";
-import { type Sweep, sweepKernel, sweepTiles } from "./sweep.ts";
+import { reduceKernels, sumOfParts } from "./reduce.ts";
+import { type Sweep, sweepKernels } from "./sweep.ts";
+import { sweepTiles } from "./sweep_tiles.ts";
 
 /** What attention and its gradients are computed from. */
 export interface Attention {
@@ -49,20 +50,28 @@ const pairAt = (shader: Shader, storage: Storage, row: Index) =>
 const storeAll = (shader: Shader, storage: Storage, row: Index, values: readonly string[]) =>
   values.forEach((value, i) => shader.store(storage, row.times(values.length).plus(i), value));
 
-/** The forward pass. */
-export function attentionKernels(attention: Attention, write: Writer, schedule: Schedule): Kernel[] {
+/** The forward pass, into `output`. */
+export function attentionKernels(attention: Attention, output: Storage, schedule: Schedule): Kernel[] {
   const { queries, keys, width, logSumExp } = attention;
   const shape = { heads: attention.batch * attention.heads, held: queries, streamed: keys, width };
   const tiles = sweepTiles(shape, schedule);
   const [parts, rows] = [tiles.parts, shape.heads * queries];
-  const [partials, partialSums] = [floats(parts * rows * width), parts > 1 ? floats(parts * rows * 2) : logSumExp];
+  const [partials, partialSums] = parts > 1
+    ? [floats(parts * rows * width), floats(parts * rows * 2)]
+    : [output, logSumExp];
 
-  const sweep = sweepKernel(shape, tiles, {
+  const sweep = sweepKernels(shape, tiles, {
     held: [attention.q],
     streamed: [attention.k, attention.v],
-    sums: [{ of: 1, write: parts > 1 ? writerOf(partials) : write }],
-    hold(shader, head, query) {
-      const [largest, total] = [shader.variable(float(-2.9e38)), shader.variable("0f")];
+    sums: [{ of: 1, placeOf: (at) => at }],
+    storage: partials,
+    hold(shader, { turn, part, head, row: query }) {
+      const row = ravel([part, head, query], [parts, shape.heads, queries]);
+      const [largest, total] = [float(-2.9e38), "0f"].map((start, i) =>
+        shader.variable(
+          tiles.turns > 1 ? `select(${start}, ${pairAt(shader, partialSums, row)[i]}, ${turn} > 0u)` : start,
+        )
+      );
       return {
         weigh(key, [dot]) {
           const { score, dropped } = pairOf(attention, shader, head, query, key, dot);
@@ -75,15 +84,15 @@ export function attentionKernels(attention: Attention, write: Writer, schedule: 
           shader.line(`${total} = ${total} * ${rescale} + ${weight};`);
           return { weights: [dropped(weight)], rescale };
         },
-        finish(part, sums, leading) {
-          if (parts === 1) { for (const sum of sums) shader.line(`${sum} *= 1f / ${total};`); }
-          const row = ravel([part, head, query], [parts, shape.heads, queries]);
+        finish(sums, leading) {
+          const factor = shader.snapshot(`select(1f, 1f / ${total}, ${turn} == ${tiles.turns - 1}u)`);
+          if (parts === 1) sums.forEach((sum) => shader.line(`${sum} *= ${factor};`));
           shader.when(leading, () => storeAll(shader, partialSums, row, [largest, total]));
         },
       };
     },
   });
-  if (parts === 1) return [sweep];
+  if (parts === 1) return sweep;
 
   const largest = floats(rows);
   /** What a part's sums have to be multiplied by to be relative to the largest score of all parts. */
@@ -92,7 +101,7 @@ export function attentionKernels(attention: Attention, write: Writer, schedule: 
   const overParts = (fold: "max" | "sum", size: number, read: Reader, write: Writer) =>
     reduceKernels({ fold, shape: [parts, size], axes: [0], read, write }, schedule);
   return [
-    sweep,
+    ...sweep,
     ...overParts("max", rows, (shader, at) => pairAt(shader, partialSums, at)[0], writerOf(largest)),
     ...overParts(
       "sum",
@@ -105,15 +114,15 @@ export function attentionKernels(attention: Attention, write: Writer, schedule: 
       rows * width,
       (shader, at) => shader.value(`${shader.load(partials, at)} * ${share(shader, at.divide(width)[0])}`),
       (shader, at, sum) =>
-        write(shader, at, shader.value(`${sum} / ${pairAt(shader, logSumExp, at.divide(width)[0])[1]}`)),
+        shader.store(output, at, shader.value(`${sum} / ${pairAt(shader, logSumExp, at.divide(width)[0])[1]}`)),
     ),
   ];
 }
 
-/** The backward pass, from the `result` and its `gradient`. `write` takes those of q, k and v, joined along axis 2. */
+/** The backward pass, from the `result` and its `gradient`. `output` takes those of q, k and v, joined along axis 2. */
 export function attentionGradKernels(
   attention: Attention,
-  { result, gradient, write }: { result: Reader; gradient: Reader; write: Writer },
+  { result, gradient, output }: { result: Reader; gradient: Reader; output: Storage },
   schedule: Schedule,
 ): Kernel[] {
   const { queries, keys, width, q, k, v, logSumExp } = attention;
@@ -144,22 +153,34 @@ export function attentionGradKernels(
   };
 
   /** A sweep with a sum for each of `count` streamed operands: the gradients from `start` of the joined axis on. */
-  const sweepFor = (held: number, streamed: number, start: number, count: number, sweep: Omit<Sweep, "sums">) => {
+  const sweepFor = (
+    held: number,
+    streamed: number,
+    start: number,
+    count: number,
+    sweep: Omit<Sweep, "sums" | "storage">,
+  ) => {
     const shape = { heads, held, streamed, width };
     const tiles = sweepTiles(shape, schedule);
-    const joined: Writer = (shader, at, value) => {
+    const size = heads * count * held * width;
+    const inOutput = (at: Index) => {
       const [head, rest] = unravel(at, [heads, count * held * width]);
-      write(shader, head.times((queries + 2 * keys) * width).plus(rest).plus(start * width), value);
+      return head.times((queries + 2 * keys) * width).plus(rest).plus(start * width);
     };
-    const total = summedParts({ parts: tiles.parts, size: heads * count * held * width, write: joined }, schedule);
-    const sums = times(count, (of) => {
-      const write: Writer = (shader, at, value) => {
+    const sums = times(count, (of) => ({
+      of,
+      placeOf(at: Index) {
         const [outer, inner] = unravel(at, [tiles.parts * heads, held * width]);
-        total.write(shader, ravel([outer, Index.of(of), inner], [tiles.parts * heads, count, held * width]), value);
-      };
-      return { of, write };
-    });
-    return [sweepKernel(shape, tiles, { ...sweep, sums }), ...total.kernels];
+        const joined = ravel([outer, Index.of(of), inner], [tiles.parts * heads, count, held * width]);
+        return tiles.parts > 1 ? joined : inOutput(joined);
+      },
+    }));
+    if (tiles.parts === 1) return sweepKernels(shape, tiles, { ...sweep, sums, storage: output });
+    const storage = floats(tiles.parts * size);
+    return [
+      ...sweepKernels(shape, tiles, { ...sweep, sums, storage }),
+      ...sumOfParts(storage, size, (shader, at, sum) => shader.store(output, inOutput(at), sum), schedule),
+    ];
   };
 
   return [
@@ -167,7 +188,7 @@ export function attentionGradKernels(
     ...sweepFor(queries, keys, 0, 1, {
       held: [q, gradient],
       streamed: [k, v],
-      hold(shader, head, query) {
+      hold(shader, { head, row: query }) {
         // Loaded here, they stay out of the loop.
         factsOf(shader, head, query);
         return { weigh: (key, dots) => ({ weights: slopesOf(shader, head, query, key, dots) }) };
@@ -176,7 +197,7 @@ export function attentionGradKernels(
     ...sweepFor(keys, queries, queries, 2, {
       held: [k, v],
       streamed: [q, gradient],
-      hold: (shader, head, key) => ({
+      hold: (shader, { head, row: key }) => ({
         weigh: (query, dots) => ({ weights: slopesOf(shader, head, query, key, dots) }),
       }),
     }),

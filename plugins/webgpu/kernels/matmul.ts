@@ -2,6 +2,7 @@
 import { Index, ravel, unravel } from "../wgsl/index.ts";
 import { type Kernel, Shader, times } from "../wgsl/shader.ts";
 import {
+  floats,
   forEachItem,
   inside,
   quadOf,
@@ -11,9 +12,10 @@ import {
   spreadQuad,
   within,
   type Writer,
+  writerOf,
 } from "./common.ts";
 import { type MatmulShape, type MatmulTiles, matmulTiles } from "./matmul_tiles.ts";
-import { summedParts } from "./reduce.ts";
+import { sumOfParts } from "./reduce.ts";
 import { stretchOf } from "./teams.ts";
 
 /** A product with its operands. */
@@ -28,10 +30,12 @@ export interface Matmul extends MatmulShape {
 /** The product, and the sum over its parts if its depth is cut. */
 export function matmulKernels(product: Matmul, schedule: Schedule): Kernel[] {
   const tiles = matmulTiles(product, schedule);
+  const kernelOf = tiles.team ? workgroupKernel : registerKernel;
+  if (tiles.parts === 1) return [kernelOf(product, tiles)];
   const size = product.batches * product.rows * product.columns;
-  const { write, kernels } = summedParts({ parts: tiles.parts, size, write: product.write }, schedule);
-  const kernel = tiles.team ? workgroupKernel : registerKernel;
-  return [kernel({ ...product, write }, tiles), ...kernels];
+  const partials = floats(tiles.parts * size);
+  const inParts = kernelOf({ ...product, write: writerOf(partials) }, tiles);
+  return [inParts, ...sumOfParts(partials, size, product.write, schedule)];
 }
 
 /** Rows of a (side 0) or columns of b (side 1): four neighbours from `first` on, at depth `k`. */

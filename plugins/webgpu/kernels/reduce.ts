@@ -1,6 +1,6 @@
 import { type Shape, sizeOf } from "../../../core/mod.ts";
 import { type Index, ravel, unravel } from "../wgsl/index.ts";
-import { type Kernel, times } from "../wgsl/shader.ts";
+import { type Kernel, type Storage, times } from "../wgsl/shader.ts";
 import {
   floats,
   inside,
@@ -68,13 +68,8 @@ export function reduceKernels({ fold, shape, axes, read, write }: Reduction, sch
   return [shader.finish(), ...reduceKernels(rest, schedule)];
 }
 
-/** For a result computed in `parts`: where to write them as `[parts, size]`, and the kernels that then add them up. */
-export function summedParts(
-  { parts, size, write }: { parts: number; size: number; write: Writer },
-  schedule: Schedule,
-): { write: Writer; kernels: Kernel[] } {
-  if (parts === 1) return { write, kernels: [] };
-  const partials = floats(parts * size);
-  const sum: Reduction = { fold: "sum", shape: [parts, size], axes: [0], read: readerOf(partials), write };
-  return { write: writerOf(partials), kernels: reduceKernels(sum, schedule) };
+/** Adds up the results of `size` elements that follow each other in `partials`. */
+export function sumOfParts(partials: Storage, size: number, write: Writer, schedule: Schedule): Kernel[] {
+  const shape = [partials.size / size, size];
+  return reduceKernels({ fold: "sum", shape, axes: [0], read: readerOf(partials), write }, schedule);
 }

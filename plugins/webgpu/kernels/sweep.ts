@@ -1,50 +1,17 @@
 // The loop that attention and its gradients share. An invocation holds a few rows of one side (queries, or keys) in
 // registers and streams the rows of the other side past them: dot products, weights from those, weighted sums.
 import { Index, ravel, unravel } from "../wgsl/index.ts";
-import { type Kernel, LOOP_LIMIT, Shader, times } from "../wgsl/shader.ts";
-import {
-  inside,
-  powerOfTwo,
-  quadOf,
-  type Reader,
-  rotateThrough,
-  type Schedule,
-  spreadQuad,
-  within,
-  type Writer,
-} from "./common.ts";
+import { type Kernel, Shader, type Storage, times } from "../wgsl/shader.ts";
+import { inside, quadOf, type Reader, rotateThrough, spreadQuad, within } from "./common.ts";
+import type { SweepShape, SweepTiles } from "./sweep_tiles.ts";
 import { stretchOf } from "./teams.ts";
-
-/** For each of `heads`, `held` rows meet `streamed` rows. All rows are `width` long. */
-export interface SweepShape {
-  readonly heads: number;
-  readonly held: number;
-  readonly streamed: number;
-  readonly width: number;
-}
-
-/** How a sweep is dealt out. */
-export interface SweepTiles {
-  /** The held rows of one invocation. */
-  readonly rows: number;
-  /** How many invocations share a row, each with some of its columns, so that any width fits their registers. */
-  readonly lanes: number;
-  /** How many sets of lanes a workgroup has. */
-  readonly teams: number;
-  /** Whether streamed rows pass through workgroup memory. */
-  readonly staged: boolean;
-  /** The streamed rows between two barriers. */
-  readonly block: number;
-  /** Into how many stretches the streamed rows are cut. Each yields sums of its own. */
-  readonly parts: number;
-}
 
 /** What happens to one held row. */
 export interface HeldRow {
   /** From the dot products with a streamed row: its weight in each sum, and a factor for what they hold so far. */
   weigh(streamed: Index, dots: readonly string[]): { weights: readonly string[]; rescale?: string };
   /** May change the finished `sums`. In one of the row's lanes, the conditions of `leading` hold. */
-  finish?(part: Index, sums: readonly string[], leading: readonly string[]): void;
+  finish?(sums: readonly string[], leading: readonly string[]): void;
 }
 
 /** A sweep with its operands. */
@@ -52,43 +19,21 @@ export interface Sweep {
   /** Operand i of the held side is multiplied with operand i of the streamed side. */
   readonly held: readonly Reader[];
   readonly streamed: readonly Reader[];
-  /** Which streamed operand each sum is of, and where its `[parts, heads, held, width]` go. */
-  readonly sums: readonly { of: number; write: Writer }[];
-  hold(shader: Shader, head: Index, row: Index): HeldRow;
+  /** Which streamed operand each sum is of, and where in `storage` a position of `[parts, heads, held, width]` is. */
+  readonly sums: readonly { of: number; placeOf(at: Index): Index }[];
+  readonly storage: Storage;
+  hold(shader: Shader, place: { turn: Index; part: Index; head: Index; row: Index }): HeldRow;
 }
 
-// The workgroup memory that every adapter has.
-const SHARED_BYTES = 16_384;
-
-/** Tiles that suit the shape. */
-export function sweepTiles({ heads, held, streamed, width }: SweepShape, schedule: Schedule): SweepTiles {
-  const onGpu = schedule === "workgroup";
-  const quads = Math.ceil(width / 4);
-  const lanes = Math.min(64, powerOfTwo(quads / (onGpu ? 4 : 16)));
-  // More rows need fewer loads but take longer to compile, which only a large sweep repays.
-  const large = heads * held * streamed * width >= 2 ** 23;
-  const rows = Math.min(held, !large ? 1 : onGpu ? 2 : 4);
-  const teams = Math.min(powerOfTwo(held / rows), Math.max(1, (onGpu ? 128 : 16) / lanes));
-  const staged = onGpu && quads <= 256;
-  const stagedQuads = staged ? lanes * Math.ceil(quads / lanes) : 0;
-  const bytesPerRow = 2 * (16 * stagedQuads + (lanes > 1 ? 4 * rows * teams * lanes : 0));
-  const block = bytesPerRow === 0 ? 1 : Math.min(32, streamed, Math.floor(SHARED_BYTES / bytesPerRow));
-
-  const loopsPerBlock = bytesPerRow === 0 ? 1 : 5 + 2 * block + Math.ceil(block * stagedQuads / (teams * lanes));
-  const longest = block * Math.floor(0.8 * LOOP_LIMIT / loopsPerBlock);
-  const wanted = Math.ceil((onGpu ? 16_384 : 64) / (heads * Math.ceil(held / rows) * lanes));
-  const parts = Math.max(Math.ceil(streamed / longest), Math.min(wanted, Math.floor(streamed / 256)));
-  return { rows, lanes, teams, staged, block, parts };
-}
-
-/** The kernel of a sweep. */
-export function sweepKernel(shape: SweepShape, tiles: SweepTiles, sweep: Sweep): Kernel {
+/** A dispatch for each turn of a sweep. */
+export function sweepKernels(shape: SweepShape, tiles: SweepTiles, sweep: Sweep): Kernel[] {
   const { heads, held, streamed, width } = shape;
-  const { rows, lanes, teams, staged, block, parts } = tiles;
+  const { rows, lanes, teams, staged, block, parts, turns } = tiles;
   const counts = [parts, heads, Math.ceil(held / rows / teams)];
   const shader = new Shader(counts.reduce((a, b) => a * b), teams * lanes);
   const [part, head, place] = unravel(shader.group, counts);
   const [team, lane] = shader.local.divide(lanes);
+  const turn = turns > 1 ? shader.argument(turns) : Index.of(0);
   const ownQuads = times(Math.ceil(width / 4 / lanes), (j) => lane.plus(j * lanes));
   const quadsPerRow = ownQuads.length * lanes;
 
@@ -103,7 +48,7 @@ export function sweepKernel(shape: SweepShape, tiles: SweepTiles, sweep: Sweep):
   const mine = times(rows, (i) => ({
     operands: registersFor(sweep.held),
     sums: registersFor(sweep.sums),
-    rule: sweep.hold(shader, head, within(shader, rowAt(Index.of(i)), held)),
+    rule: sweep.hold(shader, { turn, part, head, row: within(shader, rowAt(Index.of(i)), held) }),
   }));
   /** Visits the quads of one operand or sum in all rows. */
   const visit = (registers: readonly string[][], body: (row: Index, quad: Index, name: string) => void) =>
@@ -119,6 +64,20 @@ export function sweepKernel(shape: SweepShape, tiles: SweepTiles, sweep: Sweep):
       shader.line(`${name} = ${loadQuad(read, held, row, quad)};`);
     });
   });
+  const startOf = (row: Index) => ravel([part, head, within(shader, row, held)], [parts, heads, held]).times(width);
+  if (turns > 1) {
+    sweep.sums.forEach(({ placeOf }, s) => {
+      visit(mine.map(({ sums }) => sums[s]), (row, quad, name) => {
+        const earlier = quadOf(
+          shader,
+          quad.times(4),
+          width,
+          (column) => shader.load(sweep.storage, placeOf(startOf(row).plus(column))),
+        );
+        shader.line(`${name} = select(vec4f(), ${earlier}, ${turn} > 0u);`);
+      });
+    });
+  }
 
   const stages = staged ? sweep.streamed.map(() => shader.shared("vec4f", block * quadsPerRow)) : [];
   const streamedQuads = (operand: number, first: Index, inBlock: Index) =>
@@ -172,7 +131,7 @@ export function sweepKernel(shape: SweepShape, tiles: SweepTiles, sweep: Sweep):
   };
 
   const blocks = Math.ceil(streamed / block);
-  shader.loop(stretchOf(part, Math.ceil(blocks / parts), blocks), (number) => {
+  shader.loop(stretchOf(part.times(turns).plus(turn), Math.ceil(blocks / parts / turns), blocks), (number) => {
     const first = number.times(block);
     if (!staged && lanes === 1) return accumulate(first, Index.of(0), ownDots(first, Index.of(0)));
     if (staged) stage(first);
@@ -184,17 +143,17 @@ export function sweepKernel(shape: SweepShape, tiles: SweepTiles, sweep: Sweep):
 
   mine.forEach(({ sums, rule: { finish } }, i) => {
     if (!finish) return;
-    shader.when(inside(rowAt(Index.of(i)), held), () => finish(part, sums.flat(), inside(lane, 1)));
+    shader.when(inside(rowAt(Index.of(i)), held), () => finish(sums.flat(), inside(lane, 1)));
   });
-  sweep.sums.forEach(({ write }, s) => {
+  sweep.sums.forEach(({ placeOf }, s) => {
     visit(mine.map(({ sums }) => sums[s]), (row, quad, name) => {
-      const start = ravel([part, head, within(shader, row, held)], [parts, heads, held]).times(width);
       shader.when([...inside(row, held), ...inside(quad.times(4), width)], () => {
         spreadQuad(shader, shader.snapshot(name), quad.times(4), width, (column, value) => {
-          write(shader, start.plus(column), value);
+          shader.store(sweep.storage, placeOf(startOf(row).plus(column)), value);
         });
       });
     });
   });
-  return shader.finish();
+  const kernel = shader.finish();
+  return turns > 1 ? times(turns, (argument) => ({ ...kernel, argument })) : [kernel];
 }

@@ -14,6 +14,8 @@ import { operandsOf } from "./results.ts";
 export interface Surroundings {
   readonly schedule: Schedule;
   read(operand: Tensor): Reader;
+  /** For the ops that take no epilogue, because they come back to what they have written. */
+  storageOf(node: Tensor): Storage;
   /** Integers that the host works out for each run. */
   table(size: number, contents: (feeds: Feeds) => Int32Array): Storage;
   /** What an `attention` node keeps for its gradient. */
@@ -51,10 +53,11 @@ export function anchorKernels(node: Tensor, write: Writer, plan: Surroundings): 
     case "concat":
       return concatKernels(node, op.axis, read, write);
     case "attention":
-      return attentionKernels(attentionOf(node, op, node, plan), write, schedule);
+      return attentionKernels(attentionOf(node, op, node, plan), plan.storageOf(node), schedule);
     case "attentionGrad": {
       const [result, gradient] = inputs.slice(3, 5).map(read);
-      return attentionGradKernels(attentionOf(node, op, inputs[3], plan), { result, gradient, write }, schedule);
+      const output = plan.storageOf(node);
+      return attentionGradKernels(attentionOf(node, op, inputs[3], plan), { result, gradient, output }, schedule);
     }
     default:
       throw new TypeError(`${op.type} has no kernel of its own`);

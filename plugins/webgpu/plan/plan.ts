@@ -101,6 +101,7 @@ export function planOf(graph: Graph, { schedule, maxBindings, maxBytes }: Target
   const surroundings: Surroundings = {
     schedule,
     table,
+    storageOf,
     read: (operand) => (shader, at) => elementOf(shader, sources, operand, at),
     logSumExpOf: remembered((attention) => floats(2 * attention.size / attention.dim(3))),
   };

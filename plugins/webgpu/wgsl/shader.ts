@@ -14,6 +14,8 @@ export interface Kernel {
   /** In the order of their bindings. */
   readonly storages: readonly Storage[];
   readonly groups: number;
+  /** The value of the uniform that is bound after the storages, if the shader has one. */
+  readonly argument?: number;
 }
 
 /** llvmpipe ends an invocation's loops, with no error, once they have gone round some 30,000 times in all. */
@@ -62,6 +64,7 @@ export class Shader {
   readonly #blocks: Block[] = [{ known: new Map(), stores: [], entries: 1 }];
   #names = 0;
   #rounds = 0;
+  #takesArgument = false;
 
   constructor(readonly groups: number, readonly groupSize: number) {
     this.group = Index.below(groups, "group");
@@ -93,6 +96,12 @@ export class Shader {
     const name = `shared${this.#shared.length}`;
     this.#shared.push(`var<workgroup> ${name}: array<${type}, ${length}>;`);
     return name;
+  }
+
+  /** A number below `limit` that each dispatch is given, so that one compiled shader serves several. */
+  argument(limit: number): Index {
+    this.#takesArgument = true;
+    return Index.below(limit, "argument");
   }
 
   /** Waits for the whole workgroup, and makes its writes to workgroup memory visible. */
@@ -145,6 +154,7 @@ export class Shader {
       `@group(0) @binding(${position}) var<storage, ${written ? "read_write" : "read"}> ${name}: ` +
       `array<${quads ? `vec4<${type}>` : type}>;`
     );
+    if (this.#takesArgument) bindings.push(`@group(0) @binding(${bindings.length}) var<uniform> argument: u32;`);
     const main = `@compute @workgroup_size(${this.groupSize})
 fn main(@builtin(workgroup_id) cell: vec3u, @builtin(num_workgroups) grid: vec3u,
   @builtin(local_invocation_index) local: u32) {
