@@ -11,6 +11,7 @@ export interface Trial {
   readonly peakMiB: number;
   /** Numbers on which all contestants must agree, such as the losses of the first updates. */
   readonly witness?: readonly number[];
+  readonly note?: string;
 }
 
 /** One line of the results. */
@@ -94,6 +95,7 @@ export function race(contestants: Contestants, { rounds = 2, tolerance = 1e-3 } 
       medianSeconds: median,
       spread: (high - low) / 2 / median,
       peakMiB,
+      note: own[0].note,
       ratio: median / quantile(secondsOf(first), 0.5),
     };
   });

@@ -6,10 +6,11 @@ import process from "node:process";
 import { main, print } from "../cli/command.ts";
 import { ConfigError, EddyError, suggest } from "../core/mod.ts";
 import type { Benchmark, Row } from "./harness.ts";
+import { loading } from "./loading/benchmarks.ts";
 import { matmul } from "./matmul/benchmark.ts";
 import { updates } from "./updates/benchmarks.ts";
 
-const BENCHMARKS: readonly Benchmark[] = [...updates, matmul];
+const BENCHMARKS: readonly Benchmark[] = [...updates, matmul, ...loading];
 
 function formatRow({ contestant, medianSeconds, spread, peakMiB, ratio, note = "" }: Row): string {
   const time = medianSeconds < 1 ? `${(1000 * medianSeconds).toPrecision(3)} ms` : `${medianSeconds.toPrecision(3)} s`;

@@ -2,14 +2,21 @@
 import { define, definePlugin, type Plugin, v } from "../../mod.ts";
 
 /** What the callback has seen. */
-export const laps: { readonly times: number[]; readonly losses: number[] } = { times: [], losses: [] };
+export const laps: { readonly times: number[]; readonly losses: number[]; readonly waits: number[] } = {
+  times: [],
+  losses: [],
+  waits: [],
+};
 
 const plugin: Plugin = definePlugin({
   name: "bench",
   callbacks: {
     Stopwatch: define(v.strictObject({}), (_, { training }) => ({
       start: () => void laps.times.push(performance.now()),
-      observe: ({ losses }) => laps.losses.push(losses.total),
+      observe({ losses, seconds }) {
+        laps.losses.push(losses.total);
+        laps.waits.push(seconds.data_wait);
+      },
       async afterUpdate() {
         await training.catchUp();
         laps.times.push(performance.now());

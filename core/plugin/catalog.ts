@@ -109,7 +109,9 @@ export class Catalog {
       plugins.push(plugin);
     }
     if (Object.hasOwn(this.builtins.plugins, segment)) plugins.push((await this.builtins.plugins[segment]()).default);
-    return new Map(plugins.reverse().flatMap((plugin) => [...listingsOf(plugin, segment)]));
+    return new Map(
+      plugins.reverse().flatMap((plugin) => [...listingsOf(plugin, segment, Object.keys(this.builtins.plugins))]),
+    );
   }
 
   async #unknown(kind: string, registry: RegistryName): Promise<string> {
@@ -125,15 +127,14 @@ export class Catalog {
   }
 }
 
-function listingsOf(plugin: Plugin, segment: string): Map<string, ListedKind> {
-  const prefix = plugin.name === segment ? `${segment}.` : "";
-  const foreign = (name: string) => !prefix && !name.startsWith(`${segment}.`);
-  return new Map(
-    REGISTRY_NAMES.flatMap((registry) =>
-      Object.entries(plugin[registry] ?? {}).filter(([name]) => !foreign(name))
-        .map(([name, entry]) => [prefix + name, { kind: prefix + name, registry, entry }] as const)
-    ),
+/** The kinds of `plugin` that start with `segment`. An entry whose name starts with one of `whole` is a kind as it is. */
+function listingsOf(plugin: Plugin, segment: string, whole: readonly string[] = []): Map<string, ListedKind> {
+  const kindOf = (name: string) =>
+    whole.some((first) => name.startsWith(`${first}.`)) ? name : `${plugin.name}.${name}`;
+  const all = REGISTRY_NAMES.flatMap((registry) =>
+    Object.entries(plugin[registry] ?? {}).map(([name, entry]) => ({ kind: kindOf(name), registry, entry }))
   );
+  return new Map(all.filter(({ kind }) => kind.startsWith(`${segment}.`)).map((listed) => [listed.kind, listed]));
 }
 
 async function importPlugin(source: string): Promise<Plugin> {

@@ -1,5 +1,6 @@
 // Checks a config against schemas and collects every problem. valibot checks the values; the walk before it does what
 // valibot cannot: import the plugins that kinds name, and report all unknown keys instead of the first.
+import { isDeepStrictEqual } from "node:util";
 import * as v from "valibot";
 import { ConfigError, type KeyPath, type Origin, type Problem } from "../errors.ts";
 import type { Catalog, Resolved } from "../plugin/catalog.ts";
@@ -29,8 +30,15 @@ export class Validator {
 
   /** Notes a problem at `path`. */
   report(path: KeyPath, message: string): void {
-    const same = (other: Problem) => other.message === message && other.path?.join() === path.join();
-    if (!this.problems.some(same)) this.problems.push({ path, message, origin: this.originOf(path) });
+    const origin = this.originOf(path);
+    // A part that interpolation puts in several places is wrong in only one.
+    const samePlace = (other: Problem) =>
+      origin?.line
+        ? isDeepStrictEqual(other.origin, origin) && other.path?.at(-1) === path.at(-1)
+        : isDeepStrictEqual(other.path, path);
+    if (!this.problems.some((other) => other.message === message && samePlace(other))) {
+      this.problems.push({ path, message, origin });
+    }
   }
 
   /** The validated value, which means nothing if `problems` has grown. */

@@ -75,6 +75,7 @@ test("aliases lead to another plugin, also from a foreign first segment, and nev
     torch: names,
   });
   expect([await valueOf("old.deep.X"), await valueOf("torch.X")]).toEqual([1, 1]);
+  await expect(valueOf("old.torch.X")).rejects.toThrow("unknown kind");
   await expect(valueOf("old.Loop")).rejects.toThrow("aliases go in a circle");
 });
 

@@ -55,9 +55,16 @@ test("all problems come at once, each with its line, key path and the nearest na
   ]);
 });
 
-test("a problem behind an interpolation points to where the value is written", async () => {
-  expect(await problemsOf(GOOD.replace("surface_output_dims", "surface_output_dim"))).toEqual([
-    '2 model.data_specs.surface_output_dim: unknown key. Did you mean "surface_output_dims"?',
+test("a problem behind an interpolation is reported once, where the value is written", async () => {
+  expect(
+    await problemsOf(
+      GOOD.replace("surface_output_dims", "surface_output_dim").replace(
+        "split: train",
+        'split: train, pipeline: { kind: aero.Pipeline, data_specs: "${specs}" }',
+      ),
+    ),
+  ).toEqual([
+    '2 datasets.train.pipeline.data_specs.surface_output_dim: unknown key. Did you mean "surface_output_dims"?',
   ]);
 });
 
