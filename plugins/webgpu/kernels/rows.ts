@@ -18,10 +18,15 @@ import { type Fold, foldSteps, formTeams, MAX_LANES, shareSteps } from "./teams.
 /** An expression of the operands' elements at one position, and of the statistics of earlier passes. */
 type Formula = (operand: (position: number) => string, statistics: readonly string[]) => string;
 
+interface Statistic {
+  readonly fold: Fold;
+  readonly term: Formula;
+}
+
 /** A function of whole rows. */
 export interface RowFunction {
   /** The statistics that each pass over the row gathers. */
-  readonly passes: readonly (readonly { fold: Fold; term: Formula }[])[];
+  readonly passes: readonly (readonly Statistic[])[];
   readonly result: Formula;
 }
 
@@ -36,12 +41,10 @@ export const SOFTMAX: RowFunction = {
 
 function moments(length: number, epsilon: number) {
   const centered: Formula = (operand, [sum]) => `(${operand(0)} - ${sum} / ${float(length)})`;
-  return {
-    centered,
-    sum: { fold: "sum", term: (operand) => operand(0) },
-    squares: { fold: "sum", term: (...given) => `${centered(...given)} * ${centered(...given)}` },
-    deviation: (squares: string) => `sqrt(${squares} / ${float(length)} + ${float(epsilon)})`,
-  } satisfies Record<string, RowFunction["passes"][0][0] | Formula | ((squares: string) => string)>;
+  const sum: Statistic = { fold: "sum", term: (operand) => operand(0) };
+  const squares: Statistic = { fold: "sum", term: (...given) => `${centered(...given)} * ${centered(...given)}` };
+  const deviation = (squared: string) => `sqrt(${squared} / ${float(length)} + ${float(epsilon)})`;
+  return { centered, sum, squares, deviation };
 }
 
 /** Of [x]. */

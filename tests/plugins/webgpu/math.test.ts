@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "bun:test";
-import { gradients, input, ndarray, Random } from "../../../core/mod.ts";
+import { constant, gradients, input, ndarray, Random, where } from "../../../core/mod.ts";
 import { build } from "../../support/build.ts";
 import { assertClose, withProgram } from "../../support/op_cases_check.ts";
 import { evaluate } from "../../support/reference.ts";
@@ -57,5 +57,5 @@ test("NaN survives each function, so that a diverged update is noticed", async (
   expect(Object.values(found).map(({ data }) => data[0])).toEqual(results.map(() => NaN));
 });
 
-test("constants that divide by zero or overflow compile", () =>
-  compare((x) => x.mul(0).add(1).div(0).minimum(3.4e38).sub(x.mul(1e-42)), [[1, 2]], 0, 0));
+test("arithmetic on constants alone compiles, even where it divides by zero", () =>
+  compare((x) => where(x, constant(1).div(0), constant(-1).sqrt()), [[1, 0]], 0, 0));
