@@ -6,6 +6,7 @@ import { formatOf, plainJpegSize } from "./headers.ts";
 /** The bytes of a JPEG, PNG or WebP file. It is a plain object, so that caches can hold it. */
 export interface EncodedImage {
   readonly encoded: Uint8Array;
+  readonly format: "jpeg" | "png" | "webp";
   /** Names the image in errors. */
   readonly name: string;
   /** What it decodes to: `[channels, height, width]`, upright. */
@@ -30,7 +31,8 @@ export function isEncodedImage(value: unknown): value is EncodedImage {
 
 /** Reads the header of an image file, which will decode to RGB or, with one channel, to grey. */
 export async function encodedImage(encoded: Uint8Array, name: string, channels: 1 | 3 = 3): Promise<EncodedImage> {
-  if (!formatOf(encoded)) {
+  const format = formatOf(encoded);
+  if (!format) {
     const problem = encoded.length === 0 ? "the file is empty" : "this is not a JPEG, PNG or WebP image";
     throw new EddyError(`${name}: ${problem}. Replace or remove it.`);
   }
@@ -41,7 +43,7 @@ export async function encodedImage(encoded: Uint8Array, name: string, channels: 
       `${name}: ${width} × ${height} is more than ${MOST_PIXELS / 1e6} million pixels. Scale it down.`,
     );
   }
-  return { encoded, name, shape: [channels, height, width] };
+  return { encoded, format, name, shape: [channels, height, width] };
 }
 
 /**

@@ -16,7 +16,7 @@ const schema = v.strictObject({
     v.optional(v.array(text())),
   ),
   encoded: described(
-    "Whether `x` stays a file's bytes until a transform decodes it. By default it does if a wrapper transforms `x`.",
+    "Whether `x` stays a file's bytes until a transform decodes it. By default it does if `x` has transforms.",
     v.optional(v.boolean()),
   ),
 });

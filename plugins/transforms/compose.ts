@@ -45,6 +45,11 @@ export function fusing(step: Transform, seed?: number): Transform {
   return transform;
 }
 
+/** The same transform, but it may return a `Picture`. */
+export function stepOf(transform: Transform): Transform {
+  return steps.get(transform) ?? (async (value, reading) => transform(await rendered(value), reading));
+}
+
 type OneOrList<Item> = Item | Item[];
 
 /** A field that holds one transform or a list of them. */
@@ -58,10 +63,7 @@ export function transformField(): v.GenericSchema<
 /** Builds what a `transformField` holds into one transform. It decodes an encoded image, even if the list is empty. */
 export async function createTransform(field: OneOrList<Configured<"transforms">>, seed?: number): Promise<Transform> {
   const chain: Transform[] = [];
-  for (const configured of [field].flat()) {
-    const transform = await configured.create();
-    chain.push(steps.get(transform) ?? (async (value, reading) => transform(await rendered(value), reading)));
-  }
+  for (const configured of [field].flat()) chain.push(stepOf(await configured.create()));
   return fusing(async (value, reading) => {
     for (const [at, step] of chain.entries()) value = await step(value, branch(reading, at));
     return value;

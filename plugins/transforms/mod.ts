@@ -7,6 +7,7 @@ import { randomAffine } from "./affine.ts";
 import { compose } from "./compose.ts";
 import { centerCrop, randomCrop, randomFlip, randomResizedCrop, resize } from "./crops.ts";
 import { patchify, patchwise, patchwiseRandomRotation, patchwiseShuffle, unpatchify } from "./patches.ts";
+import { pipeline } from "./pipeline.ts";
 import { randAugment } from "./rand_augment.ts";
 import { decode, normalize } from "./values.ts";
 
@@ -14,6 +15,7 @@ export { createTransform, readingFor, seedField, transformField } from "./compos
 
 const plugin: Plugin = definePlugin({
   name: "transforms",
+  pipelines: { Pipeline: pipeline },
   transforms: {
     CenterCrop: centerCrop,
     Compose: compose,

@@ -1,5 +1,5 @@
 // Crops, flips and a resize only note what they do. The pixels are made once, from the part of the source that is left.
-import { EddyError, formatShape, isNdArray, type NdArray } from "../../core/mod.ts";
+import { EddyError, formatShape, isNdArray, type NdArray, sameShape, type Shape, sizeOf } from "../../core/mod.ts";
 import { toFloats } from "../datasets/mod.ts";
 import { decodeRegion, type EncodedImage, isEncodedImage } from "../images/mod.ts";
 import { resample } from "./resample/resample.ts";
@@ -42,6 +42,10 @@ export class Picture {
     return this.columns.length;
   }
 
+  get shape(): Shape {
+    return [this.source.shape[0], this.height, this.width];
+  }
+
   crop({ i, j, h, w }: Box): Picture {
     const cut = (axis: Axis, start: number, length: number) => ({
       ...axis,
@@ -74,13 +78,19 @@ export class Picture {
 
   /** Makes the pixels. */
   async render(): Promise<Planes> {
+    const { source, shape } = this;
+    const untouched = this.rows.step === 1 && this.columns.step === 1 && sameShape(shape, source.shape);
+    if (untouched && !isEncodedImage(source)) return source;
+    const data = new Float32Array(sizeOf(shape));
+    await this.renderInto(data);
+    return { data, shape };
+  }
+
+  /** Makes the pixels in memory that is there already. */
+  async renderInto(target: Float32Array): Promise<void> {
     const { source, rows, columns, filter = "bilinear" } = this;
-    const shape = [source.shape[0], rows.length, columns.length];
-    if (isEncodedImage(source)) return { data: await renderEncoded(source, rows, columns, filter), shape };
-    const untouched = [rows, columns].every(({ step, length }, axis) =>
-      step === 1 && length === source.shape[axis + 1]
-    );
-    return untouched ? source : { data: renderPlanes(source, rows, columns, filter), shape };
+    if (isEncodedImage(source)) await renderEncoded(source, rows, columns, filter, target);
+    else renderPlanes(source, rows, columns, filter, target);
   }
 }
 
@@ -113,17 +123,17 @@ const MARGIN = 2;
 /** Below this, sharp would decode all of a JPEG's pixels anyway. */
 const LEAST_REDUCTION = 3;
 
-async function renderEncoded(image: EncodedImage, down: Axis, across: Axis, filter: Filter): Promise<Float32Array> {
+async function renderEncoded(image: EncodedImage, down: Axis, across: Axis, filter: Filter, target: Float32Array) {
   const [channels, height, width] = image.shape;
   const reduction = Math.min(Math.abs(down.step), Math.abs(across.step)) / MARGIN;
-  const reduced = reduction >= LEAST_REDUCTION
+  const reduced = image.format === "jpeg" && reduction >= LEAST_REDUCTION
     ? { height: Math.floor(height / reduction), width: Math.floor(width / reduction) }
     : undefined;
   const rows = tapsOf(reduced ? overReduced(down, height, reduced.height) : down, filter);
   const columns = tapsOf(reduced ? overReduced(across, width, reduced.width) : across, filter);
   const region = { top: rows.first, height: rows.extent, left: columns.first, width: columns.extent };
   const data = await decodeRegion(image, region, reduced);
-  return resample({ data, channels, stride: channels * region.width, range: [0, 1] }, rows, columns).slice();
+  target.set(resample({ data, channels, stride: channels * region.width, range: [0, 1] }, rows, columns));
 }
 
 /** The same axis over a source that was scaled from the length `from` to `to`. */
@@ -138,18 +148,16 @@ function overReduced({ length, origin, step, low, high }: Axis, from: number, to
   };
 }
 
-function renderPlanes({ data, shape }: Planes, down: Axis, across: Axis, filter: Filter): Float32Array {
+function renderPlanes({ data, shape }: Planes, down: Axis, across: Axis, filter: Filter, target: Float32Array) {
   const [channels, height, width] = shape;
   const [rows, columns] = [tapsOf(down, filter), tapsOf(across, filter)];
   const range: [number, number] = filter === "bicubic" ? rangeOf(data) : [-Infinity, Infinity];
-  const result = new Float32Array(channels * down.length * across.length);
   for (let channel = 0; channel < channels; channel++) {
     const start = (channel * height + rows.first) * width + columns.first;
     const part = data.subarray(start, start + (rows.extent - 1) * width + columns.extent);
     const plane = resample({ data: part, channels: 1, stride: width, range }, rows, columns);
-    result.set(plane, channel * plane.length);
+    target.set(plane, channel * plane.length);
   }
-  return result;
 }
 
 /** 0..1, widened to hold all values. */

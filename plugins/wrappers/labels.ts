@@ -93,11 +93,21 @@ export async function classCount(
   context: WrapperContext,
   options: { readonly property: string; readonly num_classes?: number },
 ): Promise<number> {
-  property(context.dataset, options.property, "property");
+  const get = property(context.dataset, options.property, "property");
   const count = options.num_classes ?? statedCount(context.dataset, options.property) ??
+    await vectorLength(get, context) ??
     countIn(await labelsOf(context, options.property));
   if (count > 0 || context.dataset.length === 0) return count;
   throw new ConfigError("is required, since no sample has a label", ["num_classes"]);
+}
+
+/** The length of the first sample's label, if that is a vector. */
+function vectorLength(get: Getter, context: WrapperContext): Promise<number | undefined> {
+  return onceHere(context, "label length", async () => {
+    const label = context.dataset.length > 0 && await get(0, { ctx: {}, random: Random.of("labels") });
+    const length = isNdArray(label) ? label.data.length : (label as ArrayLike<number> | null)?.length ?? 1;
+    return length > 1 && typeof label !== "string" ? length : undefined;
+  });
 }
 
 /** The samples of each label that occurs, by ascending label. */

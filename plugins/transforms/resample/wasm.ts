@@ -41,7 +41,7 @@ export const f32x4 = {
   load: simd(0x00, ...UNALIGNED),
   loadSplat: simd(0x09, ...UNALIGNED),
   /** Four bytes, widened to 16 and to 32 bits and converted. */
-  loadBytes: (address: Code): Code => simd(0xfa)(simd(0xa9)(simd(0x01, ...UNALIGNED)(address))),
+  loadBytes: (address: Code): Code => simd(0xfa)(simd(0xa9)(simd(0x02, ...UNALIGNED)(address))),
   store: simd(0x0b, ...UNALIGNED),
   storeLane: (lane: number, address: Code, value: Code): Code => simd(0x5a, ...UNALIGNED, lane)(address, value),
   splat: simd(0x13),
