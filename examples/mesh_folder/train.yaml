@@ -1,13 +1,13 @@
-# Learns the array "p" of the meshes in a folder: train --hp examples/mesh_folder/train.yaml dataset_root=FOLDER
-dataset_root: ???
+dataset_root: ??? # train --hp examples/mesh_folder/train.yaml dataset_root=FOLDER
 output_path: outputs
+position: { kind: normalizers.Position, scale: 100 }
 datasets:
   train: &results
     kind: cfd.MeshFolder
     root: ${dataset_root}
     split: train
-    arrays: { surface_pressure: p }
-    normalizers: { surface_position: { kind: normalizers.Position }, surface_pressure: { kind: normalizers.MeanStd } }
+    arrays: { surface_pressure: p } # p is the name of the array in your files
+    normalizers: { surface_position: "${position}", surface_pressure: { kind: normalizers.MeanStd } }
     pipeline: { kind: aero.Pipeline, data_specs: "${model.data_specs}", num_surface_points: 1024 }
   test: { <<: *results, split: test, arrays: "${datasets.train.arrays}" }
 model:
