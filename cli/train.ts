@@ -17,6 +17,12 @@ function originLines(loaded: LoadedConfig, value: unknown, path: KeyPath): strin
   );
 }
 
+/** A trainer that is not as expected is left for validation to report. */
+function addProfiler(trainer: unknown): void {
+  const callbacks = typeof trainer === "object" && trainer !== null && (Reflect.get(trainer, "callbacks") ?? []);
+  if (Array.isArray(callbacks)) Object.assign(trainer!, { callbacks: [...callbacks, { kind: "profiler.Profile" }] });
+}
+
 await main({
   usage: `Usage: train [--hp FILE] [OVERRIDE…]
 
@@ -30,11 +36,13 @@ Overrides:
     hp: { value: "FILE", help: "The config: .yaml, .yml or .ts. It may also be the first argument." },
     "print-config": { help: "Prints the resolved config as YAML, and nothing else." },
     "print-origins": { help: "Prints each value with the file and line that it comes from." },
+    profile: { help: "Also prints time and memory by op and by module for the first updates, and writes a trace." },
     "dry-run": { help: "Validates the config, builds the model and prints its size. Opens no data and no device." },
   },
   async run(options, rest) {
     const file = options.hp ?? (rest.length > 0 && !isOverride(rest[0]) ? rest.shift() : undefined);
     const loaded = await loadConfig(file ?? { name: "the built-in example", value: defaultConfig }, rest);
+    if (options.profile) addProfiler(loaded.value.trainer);
     if (options["print-config"] || options["print-origins"]) {
       if (loaded.problems.length > 0) throw new ConfigError(loaded.problems);
       print(options["print-config"] ? formatYaml(loaded.value) : originLines(loaded, loaded.value, []).join("\n"));

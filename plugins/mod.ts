@@ -20,6 +20,7 @@ const builtins: Builtins = {
     onnx: () => import("./onnx/mod.ts"),
     optimizers: () => import("./optimizers/mod.ts"),
     pipeline: () => import("./pipeline/mod.ts"),
+    profiler: () => import("./profiler/mod.ts"),
     samplers: () => import("./samplers/mod.ts"),
     schedules: () => import("./schedules/mod.ts"),
     storage: () => import("./storage/mod.ts"),

@@ -1,7 +1,7 @@
 import type { NdArray } from "../array.ts";
 import type { Graph } from "./graph.ts";
 import type { Feeds } from "./host_values.ts";
-import type { Variable } from "./tensor.ts";
+import type { Tensor, Variable } from "./tensor.ts";
 
 /**
  * Computes graphs and keeps the values of their variables, which all of its programs share. A variable takes its
@@ -18,6 +18,8 @@ export interface Backend {
   read(variables: readonly Variable[]): Promise<Float32Array[]>;
   /** Replaces a value. The backend keeps no reference to `data`. */
   write(variable: Variable, data: Float32Array): void;
+  /** Times each kernel of the programs that are compiled from now on. */
+  profile?(): Profile;
   /** Frees everything, so that the process can end by itself. */
   close(): Promise<void>;
 }
@@ -28,4 +30,25 @@ export interface Program {
   run(feeds: Feeds): Promise<Record<string, NdArray<Float32Array>>>;
   /** Frees what this program alone holds. */
   release(): Promise<void>;
+}
+
+/** A measurement in progress. */
+export interface Profile {
+  /** The runs of programs so far. */
+  readonly runs: number;
+  /** Ends it, and gives the kernels of each run, in order. */
+  finish(): Promise<KernelTime[][]>;
+}
+
+/** One call of one kernel. */
+export interface KernelTime {
+  /** What the backend calls it. */
+  readonly kernel: string;
+  /** The node of the graph that it computes, or helps to compute. */
+  readonly node?: Tensor;
+  /** In microseconds, from the start of its run. */
+  readonly start: number;
+  readonly duration: number;
+  /** The size of its results. */
+  readonly bytes: number;
 }

@@ -1,5 +1,5 @@
 export { gradients } from "./autodiff.ts";
-export type { Backend, Program } from "./backend.ts";
+export type { Backend, KernelTime, Profile, Program } from "./backend.ts";
 export { attention, type AttentionSettings, concat, constant, input, uniform, where } from "./functions.ts";
 export * from "./graph.ts";
 export * from "./host_values.ts";

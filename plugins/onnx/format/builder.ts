@@ -84,6 +84,11 @@ export class Builder {
     return this.op("Reshape", [x, this.integers(shape)], shape);
   }
 
+  /** The nodes so far. */
+  get nodes(): readonly OnnxNode[] {
+    return this.#nodes;
+  }
+
   /** The node of this graph that computes `value`. */
   producerOf(value: Value): OnnxNode | undefined {
     return this.#producers.get(value);

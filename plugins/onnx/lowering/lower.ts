@@ -34,6 +34,8 @@ export interface Lowered {
   /** The inputs that carry variables: one each, unless the graph has updates. */
   readonly variableInputs: readonly Pack[];
   readonly updated: readonly (readonly Variable[])[];
+  /** The graph's node behind each operator, by the name of its first result. */
+  readonly origins: ReadonlyMap<string, Tensor>;
 }
 
 /** Smaller activations cost too little memory to be worth a second pass. */
@@ -49,6 +51,7 @@ export function lower(graph: Graph, tileSize: number): Lowered {
     ...graph.updates?.values() ?? [],
   ], (node) => node);
   const [values, indexInputs] = [new Map<Tensor, Value>(), new Map<string, readonly Value[]>()];
+  const origins = new Map<string, Tensor>();
   const hostInputs: HostInputs[] = [];
   const variableInputs: Pack[] = [];
 
@@ -66,7 +69,10 @@ export function lower(graph: Graph, tileSize: number): Lowered {
     const { dtype, shape } = node;
     if (node instanceof Variable) return fromVariables([node], shape);
     if (isHostValue(node)) return fromHost(dtype, [shape], (feeds) => [{ data: hostValue(node, feeds), shape }])[0];
-    return fused(lowering, node) ?? lowerNode(lowering, node);
+    const before = b.nodes.length;
+    const value = fused(lowering, node) ?? lowerNode(lowering, node);
+    for (const { outputs: [{ name }] } of b.nodes.slice(before)) if (!origins.has(name)) origins.set(name, node);
+    return value;
   };
   const newIndexInputs = (node: Tensor): readonly Value[] => {
     const { shape, size } = node.inputs[1];
@@ -102,6 +108,7 @@ export function lower(graph: Graph, tileSize: number): Lowered {
   return {
     model: { ...whole, inputs: whole.inputs.filter((value) => !idle.has(value)) },
     hostInputs,
+    origins,
     variableInputs: variableInputs.filter(({ value }) => !idle.has(value)),
     updated: updates.map(({ variables }) => variables),
   };

@@ -8,6 +8,7 @@ import {
   type Variable,
 } from "../../../core/mod.ts";
 import { lower } from "../lowering/lower.ts";
+import { Profiler } from "./profiler.ts";
 import { openRuntime, type Session } from "./session.ts";
 
 /** How many elements of a temporary each thread keeps in its cache. */
@@ -20,6 +21,7 @@ export async function openBackend(threads: number): Promise<Backend> {
   const tileSize = Math.min(threads * TILE_SIZE_PER_THREAD, LARGEST_TILE_SIZE);
   const values = new Map<Variable, Float32Array>();
   const sessions = new Set<Session>();
+  let profiler: Profiler | undefined;
 
   function write(variable: Variable, data: Float32Array): void {
     if (data.length !== variable.size) {
@@ -46,11 +48,11 @@ export async function openBackend(threads: number): Promise<Backend> {
   }
 
   async function compile(graph: Graph): Promise<Program> {
-    const { model, hostInputs, variableInputs, updated } = lower(graph, tileSize);
+    const { model, hostInputs, variableInputs, updated, origins } = lower(graph, tileSize);
     if (model.outputs.length === 0) return { run: () => Promise.resolve({}), release: () => Promise.resolve() };
     const outputs = Object.entries(graph.outputs).map(([name, { shape }]) => ({ name, shape }));
     const packs = variableInputs.map(({ variables, value }) => ({ ...value, gather: gatherer(variables) }));
-    const session = await runtime.load(model);
+    const session = await (profiler?.load(runtime, model, origins) ?? runtime.load(model));
     sessions.add(session);
     return {
       async run(feeds) {
@@ -82,6 +84,7 @@ export async function openBackend(threads: number): Promise<Backend> {
     compile,
     read: (variables) => Promise.resolve(variables.map((variable) => valueOf(variable).slice())),
     write,
+    profile: () => profiler = new Profiler(),
     async close() {
       for (const session of sessions) await session.release();
       sessions.clear();

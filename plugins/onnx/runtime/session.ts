@@ -9,13 +9,16 @@ import { inListedOrder } from "./order.ts";
 export interface Session {
   /** Reads the inputs, given by name, in place. The outputs come in order, each in a new buffer. */
   run(inputs: ReadonlyMap<string, NdArray<Float32Array | Int32Array>>): Promise<Float32Array[]>;
+  /** Has the runtime write the profile, if the model was loaded with one. */
+  endProfile(): void;
   release(): Promise<void>;
 }
 
 /** ONNX Runtime with a fixed number of threads. */
 export interface Runtime {
   readonly version: string;
-  load(model: OnnxGraph): Promise<Session>;
+  /** With `profile`, the start of a path, the runtime times each operator. */
+  load(model: OnnxGraph, profile?: string): Promise<Session>;
 }
 
 /** Imports the runtime. */
@@ -31,7 +34,7 @@ export async function openRuntime(threads: number): Promise<Runtime> {
   });
   return {
     version: env.versions.node ?? env.versions.common,
-    async load(model) {
+    async load(model, profile) {
       const session = await InferenceSession.create(encodeModel(inListedOrder(model)), {
         executionProviders: ["cpu"],
         // With a count of its own choosing it pins threads to cores, which fails under a job scheduler.
@@ -41,6 +44,7 @@ export async function openRuntime(threads: number): Promise<Runtime> {
         graphOptimizationLevel: "disabled",
         // The pattern's one large block would come on top of what the first run left in the arena.
         enableMemPattern: false,
+        ...profile && { enableProfiling: true, profileFilePrefix: profile },
         // Failures are thrown, and need no second copy on the terminal.
         logSeverityLevel: 4,
         // Idle threads would go on spinning between runs, on cores that the data loaders need.
@@ -56,6 +60,7 @@ export async function openRuntime(threads: number): Promise<Runtime> {
           const results = await session.run(feeds);
           return model.outputs.map(({ name }) => results[name].data as Float32Array);
         },
+        endProfile: () => session.endProfiling(),
         release: () => session.release(),
       };
     },
