@@ -241,7 +241,7 @@ export interface BuiltinKinds {
       channels?: 1 | 3 | null;
       /** The classes in the order of their labels, for a split that lacks some. By default its folders, sorted. */
       class_names?: readonly (string | number)[] | null;
-      /** Whether `x` stays a file's bytes until a transform decodes it. By default it does if a wrapper transforms `x`. */
+      /** Whether `x` stays a file's bytes until a transform decodes it. By default it does if `x` has transforms. */
       encoded?: boolean | null;
     };
     /** MNIST, or a set in its format, as the properties `x` [1, height, width] and `class`. */
@@ -710,6 +710,28 @@ export interface BuiltinKinds {
     "transforms.Unpatchify": unknown;
   };
   processors: {
+    /** Features of the surface around each point. For each radius: the way to the neighbours' centre (3), their mean normal less the point's (3), the part of the first along the normal, which measures curvature, and their density. */
+    "aero.LocalGeometry": {
+      /** The sizes of the neighbourhoods, in normalized units. */
+      radii: readonly (number)[];
+      /** Name it in `surface_feature_dim`, with 8 channels for each radius. Default: `"surface_geometry"`. */
+      target_key?: string | null;
+    };
+    /** Augments a symmetric problem by mirroring a sample with chance `p`. It acts on the entries that are loaded. */
+    "aero.Mirror": {
+      /** The coordinate that changes its sign: 0, 1 or 2. */
+      axis: 0 | 1 | 2;
+      /** Default: `0.5`. */
+      p?: number | null;
+      /** Where the mirror stands, in normalized units. By default in the middle of the first positions. */
+      plane?: number | null;
+      /** Mirrored about the plane. Default: `["surface_position","volume_position"]`. */
+      positions?: readonly (string)[] | null;
+      /** Their component along the axis changes its sign, so normalize that one with a mean of 0. Default: `["surface_normals","surface_friction","volume_normals","volume_velocity"]`. */
+      vectors?: readonly (string)[] | null;
+      /** Their other two components change their sign. Default: `["volume_vorticity"]`. */
+      pseudovectors?: readonly (string)[] | null;
+    };
     /** Adds the same random rows of all `items`, those of `a_b` as `a_anchor_b`. */
     "pipeline.AnchorPointSampling": {
       items: readonly (string)[];
@@ -960,13 +982,20 @@ export interface BuiltinKinds {
       /** Also loaded, for sample processors that do not declare what they read. Default: `[]`. */
       extra_properties?: readonly (string)[] | null;
     };
-    "noether.tutorial.pipeline.AeroMultistagePipeline": BuiltinKinds["pipelines"]["aero.Pipeline"];
     /** Runs sample processors on each sample, then collators on all samples, then batch processors. */
     "pipeline.MultiStage": {
       /** Default: `[]`. */
       sample_processors?: readonly (KindSlot<"processors">)[] | null;
       /** Their arrays are merged, and what none collates is dropped. Without any, all entries are stacked. Default: `[]`. */
       collators?: readonly (KindSlot<"collators">)[] | null;
+      /** Default: `[]`. */
+      batch_processors?: readonly (KindSlot<"batchProcessors">)[] | null;
+    };
+    /** Transforms images straight into their batch, which spares a copy, and stacks all else. */
+    "transforms.Pipeline": {
+      transform: readonly (KindSlot<"transforms">)[] | KindSlot<"transforms">;
+      /** The property to transform. Default: `"x"`. */
+      property?: string | number | null;
       /** Default: `[]`. */
       batch_processors?: readonly (KindSlot<"batchProcessors">)[] | null;
     };
@@ -1513,108 +1542,6 @@ export interface BuiltinKinds {
       /** How linear layers start; truncnormal002 by default. With -identity, each residual branch starts at 0. */
       init_weights?: "truncnormal002" | "truncnormal" | "truncnormal002-identity" | "torch" | "zeros" | null;
     };
-    "noether.tutorial.model.ABUPT": BuiltinKinds["models"]["models.ABUPT"];
-    "noether.tutorial.model.CompositeTransformer": BuiltinKinds["models"]["models.CompositeTransformer"];
-    "noether.tutorial.model.Transformer": BuiltinKinds["models"]["models.Transformer"];
-    /** Transolver and Transolver++: points attend to each other through a few learned slices, at a linear cost. */
-    "noether.tutorial.model.Transolver": {
-      /** The width of a token. */
-      hidden_dim: number;
-      /** Must divide hidden_dim. Needed in the model or in each block. */
-      num_heads?: number | null;
-      /** The width of a block's MLP over hidden_dim; 4 by default. */
-      mlp_expansion_factor?: number | null;
-      data_specs: {
-        /** Default: `3`. */
-        position_dim?: number | null;
-        /** Fields to predict on the surface, such as `pressure: 1`. Default: `{}`. */
-        surface_output_dims?: { readonly [key: string]: number } | null;
-        /** Fields to predict in the volume, such as `velocity: 3`. Default: `{}`. */
-        volume_output_dims?: { readonly [key: string]: number } | null;
-        /** Properties that become surface features, such as `surface_normals: 3`. Default: `{}`. */
-        surface_feature_dim?: { readonly [key: string]: number } | null;
-        /** Properties that become volume features. Default: `{}`. */
-        volume_feature_dim?: { readonly [key: string]: number } | null;
-        /** Properties with one vector for each sample. Default: `{}`. */
-        conditioning_dims?: { readonly [key: string]: number } | null;
-        /** Whether the features are used. Default: `false`. */
-        use_physics_features?: boolean | null;
-      };
-      /** How a Transolver embeds positions. Other models only declare the weights, as Noether's do. Default: `"sincos"`. */
-      position_projection?: "sincos" | "linear" | null;
-      /** Must be true. Default: `true`. */
-      use_bias_layers?: true | null;
-      /** Must be true. Default: `true`. */
-      use_output_projection?: true | null;
-      /** The number of blocks. */
-      depth: number;
-      /** A field that it leaves out is the model's field of the same name, if there is one. */
-      transformer_block_config?: {
-        /** That of the model. */
-        hidden_dim?: number | null;
-        /** Must divide hidden_dim. Needed in the model or in each block. */
-        num_heads?: number | null;
-        /** The width of a block's MLP over hidden_dim; 4 by default. */
-        mlp_expansion_factor?: number | null;
-        /** The width of the MLP, in place of mlp_expansion_factor. */
-        mlp_hidden_dim?: number | null;
-        /** The model's, or else dot_product. */
-        attention_constructor?: "dot_product" | "transolver" | "transolver_plusplus" | null;
-        attention_arguments?: {
-          /** For both Transolver attentions; 512 by default. */
-          num_slices?: number | null;
-          /** On the probabilities and on the output; 0 by default. */
-          dropout?: number | null;
-          /** Accepted, but without effect. */
-          use_gumbel_softmax?: boolean | null;
-          /** Accepted, but without effect. */
-          use_adaptive_temperature?: boolean | null;
-          /** Accepted, but without effect. */
-          use_overparameterization?: boolean | null;
-          /** Accepted, but without effect. */
-          temperature_activation?: string | null;
-        } | null;
-        /** Rotary position embedding, for dot-product attention. */
-        use_rope?: boolean | null;
-        /** Scales each branch by a learned vector that starts at this value. */
-        layerscale?: number | null;
-        /** The share of samples that skip a branch in training; 0 by default. */
-        drop_path?: number | null;
-        /** Conditions the block on the inputs of data_specs.conditioning_dims, whose total it must be. */
-        condition_dim?: number | null;
-        /** Whether linear layers and norms have biases; true by default. */
-        bias?: boolean | null;
-        /** Of the norms; 1e-6 by default. */
-        eps?: number | null;
-        /** How linear layers start; truncnormal002 by default. With -identity, each residual branch starts at 0. */
-        init_weights?: "truncnormal002" | "truncnormal" | "truncnormal002-identity" | "torch" | "zeros" | null;
-      } | null;
-      /** transolver_plusplus by default if that is the model's name, else transolver. */
-      attention_constructor?: "dot_product" | "transolver" | "transolver_plusplus" | null;
-      attention_arguments?: {
-        /** For both Transolver attentions; 512 by default. */
-        num_slices?: number | null;
-        /** On the probabilities and on the output; 0 by default. */
-        dropout?: number | null;
-        /** Accepted, but without effect. */
-        use_gumbel_softmax?: boolean | null;
-        /** Accepted, but without effect. */
-        use_adaptive_temperature?: boolean | null;
-        /** Accepted, but without effect. */
-        use_overparameterization?: boolean | null;
-        /** Accepted, but without effect. */
-        temperature_activation?: string | null;
-      } | null;
-      /** Accepted, but without effect. */
-      use_gumbel_softmax?: boolean | null;
-      /** Accepted, but without effect. */
-      use_adaptive_temperature?: boolean | null;
-      /** Accepted, but without effect. */
-      use_overparameterization?: boolean | null;
-      /** Accepted, but without effect. */
-      temperature_activation?: string | null;
-    };
-    "noether.tutorial.model.UPT": BuiltinKinds["models"]["models.UPT"];
     "tutorial.model.ABUPT": BuiltinKinds["models"]["models.ABUPT"];
     "tutorial.model.CompositeTransformer": BuiltinKinds["models"]["models.CompositeTransformer"];
     "tutorial.model.Transformer": BuiltinKinds["models"]["models.Transformer"];
@@ -1813,9 +1740,6 @@ export interface BuiltinKinds {
   };
   optimizers: {
     "noether.core.optimizer.Lion": BuiltinKinds["optimizers"]["optimizers.Lion"];
-    "noether.torch.optim.Adam": BuiltinKinds["optimizers"]["optimizers.Adam"];
-    "noether.torch.optim.AdamW": BuiltinKinds["optimizers"]["optimizers.AdamW"];
-    "noether.torch.optim.SGD": BuiltinKinds["optimizers"]["optimizers.SGD"];
     /** Adam with decoupled weight decay. The optimizer of a config that names no kind. */
     "optimizers.AdamW": {
       /** Decay rates of the two moving averages. Default: `[0.9,0.999]`. */
@@ -2263,7 +2187,6 @@ export interface BuiltinKinds {
       /** Accepted for Noether's configs; `data_specs` decides. */
       use_physics_features?: boolean | null;
     };
-    "noether.tutorial.trainers.AutomotiveAerodynamicsCFDTrainer": BuiltinKinds["trainers"]["aero.Trainer"];
     /** Trains with any loss, such as one from a plugin of your own. */
     "trainers.General": {
       /** Samples in one update. */
@@ -2502,7 +2425,13 @@ export interface BuiltinKinds {
     "noether.core.callbacks.FixedEarlyStopper": BuiltinKinds["callbacks"]["callbacks.FixedEarlyStopper"];
     "noether.core.callbacks.MetricEarlyStopper": BuiltinKinds["callbacks"]["callbacks.MetricEarlyStopper"];
     "noether.training.callbacks.OfflineLossCallback": BuiltinKinds["callbacks"]["callbacks.OfflineLoss"];
-    "noether.tutorial.callbacks.SurfaceVolumeEvaluationMetricsCallback": BuiltinKinds["callbacks"]["aero.FieldMetrics"];
+    /** Logs time and memory by op and by module, and writes `trace.json` for Perfetto. `train --profile` adds it. */
+    "profiler.Profile": {
+      /** Updates to let pass first, which compile and allocate. Default: `1`. */
+      warmup?: number | null;
+      /** Updates to measure. The run then goes on at full speed. Default: `2`. */
+      updates?: number | null;
+    };
     "tutorial.callbacks.SurfaceVolumeEvaluationMetricsCallback": BuiltinKinds["callbacks"]["aero.FieldMetrics"];
   };
   trackers: {

@@ -1,7 +1,11 @@
 // All that differs between Deno and Bun.
-import { readFile } from "node:fs/promises";
 import { closeSync, openSync } from "node:fs";
+import nodeModule from "node:module";
 import process from "node:process";
+import { pathToFileURL } from "node:url";
+import * as valibot from "valibot";
+import { messageOf } from "./errors.ts";
+import { EXPORTS, NAME } from "./package.gen.ts";
 
 /** The runtime that this code runs on. */
 export const RUNTIME: "deno" | "bun" = "Bun" in globalThis ? "bun" : "deno";
@@ -12,29 +16,56 @@ interface BunPlugins {
   ): void;
 }
 
-let lent: Promise<void> | undefined;
+let lent = false;
 
-/** Lets files outside the package import it by name, as Deno does by itself, and get the very copy that is running. */
-async function lendPackageToBun(): Promise<void> {
-  const manifest = new URL("../package.json", import.meta.url);
-  const { name, exports } = JSON.parse(await readFile(manifest, "utf8"));
-  const files = Object.entries<string>(exports).map((
-    [path, file],
-  ) => [name + path.slice(1), new URL(file, manifest).href]);
+/** The modules of the running copy of the package by the names that users import. */
+function packageModules(urlOf: (name: string, file: string) => string): Map<string, string> {
+  const names = Object.entries(EXPORTS).map(([path, file]) => [NAME + path.slice(1), file]);
+  return new Map(names.map(([name, file]) => [name, urlOf(name, file)]));
+}
+
+/** Lets files outside the package import it by name, and get the very copy that is running. */
+function lendPackageToBun(): void {
+  // By name, because JSR gives Bun other files than those of `EXPORTS`.
+  const modules = packageModules((name) => import.meta.resolve(name));
   (Reflect.get(globalThis, "Bun") as BunPlugins).plugin({
-    name,
+    name: NAME,
     setup(build) {
-      for (const [specifier, url] of [...files, ["valibot", import.meta.resolve("valibot")]]) {
-        build.module(specifier, async () => ({ exports: await import(url), loader: "object" }));
+      for (const [name, url] of modules) {
+        build.module(name, async () => ({ exports: await import(url), loader: "object" }));
       }
+      build.module("valibot", () => Promise.resolve({ exports: valibot, loader: "object" }));
     },
   });
 }
 
+/** The same for Deno, which needs it when the package runs straight from JSR or a URL, with no project around it. */
+function lendPackageToDeno(): void {
+  const modules = packageModules((_, file) => new URL(`../${file}`, import.meta.url).href);
+  nodeModule.registerHooks({
+    resolve: (name, context, next) =>
+      modules.has(name) ? { url: modules.get(name)!, shortCircuit: true } : next(name, context),
+    // Without this hook, Deno resolves a module's imports before it asks the other one.
+    load: (url, context, next) => next(url, context),
+  });
+}
+
+async function importWithDeno(specifier: string): Promise<{ default?: unknown }> {
+  try {
+    return await import(specifier);
+  } catch (error) {
+    if (!messageOf(error).startsWith(`Import "${NAME}`)) throw error;
+    if (!lent) lendPackageToDeno();
+    lent = true;
+    return await import(specifier);
+  }
+}
+
 /** The default export of a user's module: a URL, or a package as `jsr:` or `npm:`. */
 export async function importDefault(specifier: string): Promise<unknown> {
-  if (RUNTIME === "deno") return (await import(specifier)).default;
-  await (lent ??= lendPackageToBun());
+  if (RUNTIME === "deno") return (await importWithDeno(specifier)).default;
+  if (!lent) lendPackageToBun();
+  lent = true;
   // Bun knows packages by their bare name only, and gets those of JSR through npm.
   const bare = /^(npm|jsr):/.test(specifier) ? specifier.slice(4).replace(/(?<=.)@[^/]*/, "") : specifier;
   return (await import(bare)).default;
@@ -42,7 +73,8 @@ export async function importDefault(specifier: string): Promise<unknown> {
 
 /** Where Dawn, which gives Bun its WebGPU, is installed. */
 export function dawnUrl(): string {
-  return import.meta.resolve("webgpu");
+  // Publishing may turn a name in `import.meta.resolve` into `npm:webgpu`, which Bun does not know.
+  return pathToFileURL(nodeModule.createRequire(import.meta.url).resolve("webgpu")).href;
 }
 
 /** One way to reach a WebGPU adapter. */
@@ -92,4 +124,12 @@ async function startDrivers<Result>(variables: GpuRoute["variables"], start: () 
     libc.dup2(stderr, 2);
     [stderr, nowhere].forEach((descriptor) => closeSync(descriptor));
   }
+}
+
+/** Deno answers SIGUSR1 by opening a debugger, through which any local user could run code. This closes it again. */
+export async function closeDebugger(): Promise<void> {
+  if (RUNTIME !== "deno") return;
+  // It opens only after the signal's listeners have run.
+  await new Promise((resolve) => setTimeout(resolve, 10));
+  (await import("node:inspector")).close();
 }
