@@ -1,7 +1,7 @@
 // The reference of kinds as Markdown, which also reads well on a terminal.
 import type * as v from "valibot";
-import { COMMON_SCHEMAS, type ListedKind, REGISTRY_NAMES, viewOf } from "../core/mod.ts";
-import { type Field, fieldsOf, type Notation, typeOf } from "./reference.ts";
+import { COMMON_SCHEMAS, ConfigError, type ListedKind, REGISTRY_NAMES, suggest, viewOf } from "../core/mod.ts";
+import { type Field, fieldsOf, namesOf, type Notation, typeOf } from "./reference.ts";
 
 const notation: Notation = {
   kind: (registry) => `one of the ${registry}`,
@@ -24,40 +24,41 @@ function fieldLines(field: Field, indent: string): string[] {
   ];
 }
 
+const isSame = (field: Field, other: Field) => field.name === other.name && field.schema === other.schema;
+
 /** The fields of a schema as a list, without those named in `shown`. */
 export function describeFields(schema: v.GenericSchema, shown: readonly Field[] = []): string {
-  const isShown = (field: Field) => shown.some((other) => other.name === field.name && other.schema === field.schema);
+  const isShown = (field: Field) => shown.some((other) => isSame(field, other));
   return fieldsOf(schema).filter((field) => !isShown(field)).flatMap((field) => fieldLines(field, "")).join("\n");
 }
 
 const paragraphs = (...parts: (string | false | undefined)[]) => parts.filter(Boolean).join("\n\n");
 
-/** One kind with its aliases and fields. `all` is where the aliases are looked for. */
-export function describeKind(
-  { kind, entry }: ListedKind,
-  all: readonly ListedKind[],
-  shown: readonly Field[] = [],
-): string {
-  if ("aliasOf" in entry) return `\`${kind}\` is another name for \`${entry.aliasOf}\`.`;
-  const aliases = all.filter((other) => "aliasOf" in other.entry && other.entry.aliasOf === kind).map((other) =>
-    `\`${other.kind}\``
-  );
-  const summary = [viewOf(entry.schema).description, aliases.length > 0 && `Also ${aliases.join(", ")}.`].filter(
-    Boolean,
-  ).join(" ");
-  return paragraphs(`### ${kind}`, summary, describeFields(entry.schema, shown));
+/** A kind that is no alias. */
+type Described = ListedKind & { readonly entry: { readonly schema: v.GenericSchema } };
+
+const isDescribed = (listed: ListedKind): listed is Described => "schema" in listed.entry;
+
+function describeKind({ kind, entry }: Described, all: readonly ListedKind[], shown: readonly Field[]): string {
+  const aliases = namesOf(kind, all).slice(1).map((name) => `\`${name}\``);
+  const summary = [viewOf(entry.schema).description, aliases.length > 0 && `Also ${aliases.join(", ")}.`];
+  return paragraphs(`### ${kind}`, summary.filter(Boolean).join(" "), describeFields(entry.schema, shown));
 }
 
-/** All kinds by registry. Fields that all kinds of a registry share stand once, at its top. */
-export function describeKinds(all: readonly ListedKind[]): string {
+/** The fields that all of several kinds have, by the very same schema. */
+function sharedFields(kinds: readonly Described[]): Field[] {
+  if (kinds.length <= 2) return [];
+  const [first, ...others] = kinds.map(({ entry }) => fieldsOf(entry.schema));
+  return first.filter((field) => others.every((fields) => fields.some((other) => isSame(field, other))));
+}
+
+/** Kinds by registry, with their aliases among `all`. Fields that they share stand once, at the registry's top. */
+export function describeKinds(all: readonly ListedKind[], chosen: readonly ListedKind[] = all): string {
   return paragraphs(...REGISTRY_NAMES.map((registry) => {
-    const kinds = all.filter((listed) => listed.registry === registry && "schema" in listed.entry);
-    const schemas = kinds.map(({ entry }) => (entry as { schema: v.GenericSchema }).schema);
-    const inAll = (field: Field) =>
-      schemas.every((schema) =>
-        fieldsOf(schema).some((other) => other.schema === field.schema && other.name === field.name)
-      );
-    const shared = schemas.length > 2 ? fieldsOf(schemas[0]).filter(inAll) : [];
+    const inRegistry = (kinds: readonly ListedKind[]) =>
+      kinds.filter(isDescribed).filter((listed) => listed.registry === registry);
+    const kinds = inRegistry(chosen);
+    const shared = kinds.length === inRegistry(all).length ? sharedFields(kinds) : [];
     const common = COMMON_SCHEMAS[registry];
     const top = [...common ? fieldsOf(common) : [], ...shared].flatMap((field) => fieldLines(field, "")).join("\n");
     return kinds.length > 0 &&
@@ -67,4 +68,17 @@ export function describeKinds(all: readonly ListedKind[]): string {
         ...kinds.map((listed) => describeKind(listed, all, shared)),
       );
   }));
+}
+
+/** The kinds that `name` stands for: one kind by any of its names, or all of a registry or a plugin. */
+export function describeNamed(name: string, all: readonly ListedKind[]): string {
+  const callsOf = (
+    listed: ListedKind,
+  ) => [listed.registry, ...namesOf(listed.kind, all).flatMap((kind) => [kind, kind.split(".")[0]])];
+  const kinds = all.filter(isDescribed);
+  const chosen = kinds.filter((listed) => callsOf(listed).includes(name));
+  if (chosen.length > 0) return describeKinds(all, chosen);
+  const withoutPlugin = all.find(({ kind }) => kind.toLowerCase().endsWith(`.${name.toLowerCase()}`));
+  const hint = suggest(name, withoutPlugin ? [withoutPlugin.kind] : new Set(kinds.flatMap(callsOf)));
+  throw new ConfigError(`unknown kind "${name}". ${hint} For the plugins that a config lists, add --hp FILE.`);
 }

@@ -1,6 +1,6 @@
 // What the schemas of kinds say about themselves, for the generated types and the reference docs.
 import type * as v from "valibot";
-import { type SchemaView, viewOf } from "../core/mod.ts";
+import { type ListedKind, type SchemaView, viewOf } from "../core/mod.ts";
 
 /** One field of a schema. */
 export interface Field {
@@ -27,6 +27,15 @@ export function fieldsOf(schema: v.GenericSchema): Field[] {
       description: view.description ?? viewOf(inner).description,
     };
   });
+}
+
+/** `kind`, followed by the aliases in `all` that lead to it, directly or through each other. */
+export function namesOf(kind: string, all: readonly ListedKind[]): string[] {
+  const names = new Set([kind]);
+  for (const name of names) {
+    for (const other of all) if ("aliasOf" in other.entry && other.entry.aliasOf === name) names.add(other.kind);
+  }
+  return [...names];
 }
 
 /** How one notation writes each form of type. */

@@ -1,5 +1,6 @@
 // Writes what is derived from the schemas of the built-in kinds: their config types and their reference page.
-// JSR wants explicit types on exports, so the types cannot simply be inferred. `--check` only compares.
+// JSR wants explicit types on exports, so the types cannot simply be inferred. It also copies the package's name, version
+// and exports into a module, since a published module cannot read deno.json. `--check` only compares.
 import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
@@ -38,7 +39,20 @@ const registries = REGISTRY_NAMES.map((name) => {
 });
 const common = Object.entries(COMMON_SCHEMAS).map(([name, schema]) => `${name}: ${typeOf(schema, typescript)};`);
 
+const manifest = JSON.parse(readFileSync(new URL("../deno.json", import.meta.url), "utf8"));
+
 const files = {
+  "core/package.gen.ts": `// Generated from deno.json by \`deno task types\`. Do not edit.
+
+/** The name of the package. */
+export const NAME = "${manifest.name}";
+
+/** Its version. */
+export const VERSION = "${manifest.version}";
+
+/** Its entry points, each with its file. */
+export const EXPORTS: Readonly<Record<string, string>> = ${JSON.stringify(manifest.exports, null, 2)};
+`,
   "api/kinds.gen.ts": `// Generated from the schemas by \`deno task types\`. Do not edit.
 import type { KindSlot } from "../core/mod.ts";
 

@@ -137,7 +137,7 @@ function throwProblems(problems: readonly Problem[]): void {
 }
 
 /** A path is relative to the file that wrote it, or to the working folder when the command line did. */
-function locatePlugin(source: unknown, loaded: LoadedConfig, index: number): unknown {
+export function locatePlugin(source: unknown, loaded: LoadedConfig, index: number): unknown {
   if (typeof source !== "string" || /^[a-z]{2,}:/i.test(source)) return source;
   const file = loaded.originOf(["plugins", index]).source;
   return resolve(existsSync(file) ? dirname(file) : ".", source);
