@@ -1,5 +1,5 @@
 // Finds the entry behind a kind, importing only the plugins that are named.
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ConfigError, messageOf } from "../errors.ts";
@@ -85,10 +85,11 @@ export class Catalog {
     const { workingFolder } = this;
     if (!workingFolder || !/^[\w-]+$/.test(segment)) return undefined;
     const files = [join(segment, "mod.ts"), `${segment}.ts`].map((file) => resolve(workingFolder, "plugins", file));
-    // In Eddy's own checkout, that folder holds the built-ins.
-    return files.find((file) =>
-      existsSync(file) && !pathToFileURL(file).href.startsWith(new URL(".", this.builtins.url).href)
-    );
+    const file = files.find((candidate) => existsSync(candidate));
+    if (!file || !pathToFileURL(file).href.startsWith(new URL(".", this.builtins.url).href)) return file;
+    // In Eddy's own checkout the folder also holds the built-ins, their table, and libraries that have no kinds.
+    const isOwn = Object.hasOwn(this.builtins.plugins, segment) || pathToFileURL(file).href === this.builtins.url;
+    return !isOwn && /^export .*\bdefault\b/m.test(readFileSync(file, "utf8")) ? file : undefined;
   }
 
   #listings(segment: string): Promise<Map<string, ListedKind>> {

@@ -1,5 +1,6 @@
 import { expect, test } from "bun:test";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import * as v from "valibot";
 import { alias, Catalog, define, definePlugin } from "../../../core/mod.ts";
 import { scratch } from "../../support/scratch.ts";
@@ -101,4 +102,14 @@ test("a plugin that fails to load is named, with the cause", async () => {
   await expect(valueOf("empty.X")).rejects.toThrow(/empty\.ts failed to load: .*export default definePlugin/);
   await expect(valueOf("misnamed.X")).rejects.toThrow('names its plugin "other"');
   await expect(valueOf("typo.X")).rejects.toThrow('Did you mean "schedules"?');
+});
+
+test("a drop-in is found among the built-ins of a checkout, whose libraries are passed over", async () => {
+  const folder = scratch({
+    "plugins/mine.ts": source("mine", { X: 5 }),
+    "plugins/library/mod.ts": "export const x = 1;",
+    "plugins/mod.ts": "export default {};",
+  });
+  const catalog = new Catalog({ url: pathToFileURL(join(folder, "plugins/mod.ts")).href, plugins: {} }, folder);
+  expect((await catalog.list()).map(({ kind }) => kind)).toEqual(["mine.X"]);
 });
