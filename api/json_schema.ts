@@ -36,6 +36,16 @@ const DEFAULTS_LIST = {
   items: { type: ["string", "object"] },
 };
 
+const LOOKS_WHOLE = {
+  allOf: [
+    having("output_path", {}),
+    having("datasets", {}),
+    having("trainer", {}),
+    having("model", having("kind", {})),
+  ],
+  not: having("defaults", {}),
+};
+
 interface Action {
   readonly kind: string;
   readonly type: string;
@@ -168,7 +178,7 @@ export function configSchema(all: readonly ListedKind[], builtins: Builtins): Js
     $schema: "http://json-schema.org/draft-07/schema#",
     title: SCHEMA_TITLE,
     properties: { defaults: DEFAULTS_LIST },
-    if: { type: "object", required: ["datasets", "model", "trainer", "output_path"], not: having("defaults", {}) },
+    if: LOOKS_WHOLE,
     then: topLevelOf(builtins, "whole"),
     else: { if: having("kind", {}), then: option, else: topLevelOf(builtins, "part") },
     definitions: { ...SHARED_DEFINITIONS, ...Object.fromEntries(registries) },

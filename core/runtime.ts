@@ -4,7 +4,7 @@ import nodeModule from "node:module";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import * as valibot from "valibot";
-import { messageOf } from "./errors.ts";
+import { EddyError, messageOf } from "./errors.ts";
 import { EXPORTS, NAME } from "./package.gen.ts";
 
 /** The runtime that this code runs on. */
@@ -16,22 +16,22 @@ interface BunPlugins {
   ): void;
 }
 
-let lent = false;
+/** The entry points that a user's module may import by name, each with its file. */
+const LIBRARY = Object.entries(EXPORTS).filter(([path]) => !path.startsWith("./cli"))
+  .map(([path, file]) => ({ name: NAME + path.slice(1), file }));
 
-/** The modules of the running copy of the package by the names that users import. */
-function packageModules(urlOf: (name: string, file: string) => string): Map<string, string> {
-  const names = Object.entries(EXPORTS).map(([path, file]) => [NAME + path.slice(1), file]);
-  return new Map(names.map(([name, file]) => [name, urlOf(name, file)]));
-}
+let lentToBun = false;
 
 /** Lets files outside the package import it by name, and get the very copy that is running. */
 function lendPackageToBun(): void {
+  if (lentToBun) return;
+  lentToBun = true;
   // By name, because JSR gives Bun other files than those of `EXPORTS`.
-  const modules = packageModules((name) => import.meta.resolve(name));
+  const urls = LIBRARY.map(({ name }) => [name, import.meta.resolve(name)]);
   (Reflect.get(globalThis, "Bun") as BunPlugins).plugin({
     name: NAME,
     setup(build) {
-      for (const [name, url] of modules) {
+      for (const [name, url] of urls) {
         build.module(name, async () => ({ exports: await import(url), loader: "object" }));
       }
       build.module("valibot", () => Promise.resolve({ exports: valibot, loader: "object" }));
@@ -39,33 +39,39 @@ function lendPackageToBun(): void {
   });
 }
 
-/** The same for Deno, which needs it when the package runs straight from JSR or a URL, with no project around it. */
-function lendPackageToDeno(): void {
-  const modules = packageModules((_, file) => new URL(`../${file}`, import.meta.url).href);
-  nodeModule.registerHooks({
+/** The same for one import under Deno, which needs it when the package runs from JSR or a URL outside a project. */
+async function importWithLentPackage(specifier: string): Promise<{ default?: unknown }> {
+  const urls = new Map(LIBRARY.map(({ name, file }) => [name, new URL(`../${file}`, import.meta.url).href]));
+  // Deno downloads nothing while the hooks are on.
+  await Promise.all([...urls.values()].map((url) => import(url)));
+  const hooks = nodeModule.registerHooks({
     resolve: (name, context, next) =>
-      modules.has(name) ? { url: modules.get(name)!, shortCircuit: true } : next(name, context),
+      urls.has(name) ? { url: urls.get(name)!, shortCircuit: true } : next(name, context),
     // Without this hook, Deno resolves a module's imports before it asks the other one.
     load: (url, context, next) => next(url, context),
   });
-}
-
-async function importWithDeno(specifier: string): Promise<{ default?: unknown }> {
   try {
     return await import(specifier);
-  } catch (error) {
-    if (!messageOf(error).startsWith(`Import "${NAME}`)) throw error;
-    if (!lent) lendPackageToDeno();
-    lent = true;
-    return await import(specifier);
+  } catch (cause) {
+    if (!messageOf(cause).startsWith("Loading unprepared module")) throw cause;
+    const mend =
+      `Outside a project, import ${NAME} and its plugins by name, and other packages as npm:NAME or jsr:NAME.`;
+    throw new EddyError(`${messageOf(cause).replace("Loading unprepared module:", "there is no")}. ${mend}`, { cause });
+  } finally {
+    hooks.deregister();
   }
 }
 
 /** The default export of a user's module: a URL, or a package as `jsr:` or `npm:`. */
 export async function importDefault(specifier: string): Promise<unknown> {
-  if (RUNTIME === "deno") return (await importWithDeno(specifier)).default;
-  if (!lent) lendPackageToBun();
-  lent = true;
+  if (RUNTIME === "deno") {
+    const module = await import(specifier).catch((error) => {
+      if (!messageOf(error).startsWith(`Import "${NAME}`)) throw error;
+      return importWithLentPackage(specifier);
+    });
+    return module.default;
+  }
+  lendPackageToBun();
   // Bun knows packages by their bare name only, and gets those of JSR through npm.
   const bare = /^(npm|jsr):/.test(specifier) ? specifier.slice(4).replace(/(?<=.)@[^/]*/, "") : specifier;
   return (await import(bare)).default;

@@ -121,7 +121,7 @@ describe("the schema", async () => {
   test.each([
     ["model.kind", "acme.Regresor", "/model/kind"],
     ["model.kind", "optimizers.AdamW", "/model/kind"],
-    ["model.kind", undefined, "/model"],
+    ["trainer.kind", undefined, "/trainer"],
     ["model.widht", 3, "/model"],
     ["model.width", "wide", "/model/width"],
     ["model.width", 1.5, "/model/width"],

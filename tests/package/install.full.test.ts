@@ -26,13 +26,15 @@ function run(cwd, [program, ...args], variables = {}) {
   );
 }
 
-/** A folder with a config and a drop-in plugin, whose dataset refuses to be read outside a worker. */
+/** A folder with a config and a drop-in plugin, whose dataset leaves a file when a worker reads it. */
 function folderWithPlugin(files = {}) {
   const example = (file) => readFileSync(join(ROOT, "examples/plugin", file), "utf8");
   const getter = "lift(index) {";
   expect(example("plugins/acme.ts")).toContain(getter);
-  const plugin = `import { isMainThread } from "node:worker_threads";\n${example("plugins/acme.ts")}`
-    .replace(getter, `${getter} if (isMainThread) throw new Error("read in the main thread");`);
+  const plugin = `import { writeFileSync } from "node:fs";
+    import { isMainThread } from "node:worker_threads";
+    ${example("plugins/acme.ts")}`
+    .replace(getter, `${getter} if (!isMainThread) writeFileSync("worker", "");`);
   return scratch({ "train.yaml": example("train.yaml"), "plugins/acme.ts": plugin, ...files });
 }
 
@@ -40,6 +42,11 @@ async function expectTraining(cwd, train, variables) {
   await run(cwd, [...train, "--hp", "train.yaml", "run_id=a", "num_workers=2", ...briefly(48)], variables);
   const losses = metricsOf(join(cwd, "outputs/a/train")).flatMap((line) => line["loss/online/total/U1"] ?? []);
   expect(losses.at(-1)).toBeLessThan(losses[0] / 5);
+}
+
+async function expectWorkersToTrain(cwd, train, variables) {
+  await expectTraining(cwd, train, variables);
+  expect(existsSync(join(cwd, "worker"))).toBe(true);
 }
 
 describe("served as JSR serves it", async () => {
@@ -52,7 +59,12 @@ describe("served as JSR serves it", async () => {
   const command = (name) => [DENO, "run", "-A", `jsr:@eddy-ml/eddy/cli/${name}`];
 
   test("with no project around it, workers train with a local plugin that imports Eddy by name", () =>
-    expectTraining(folderWithPlugin(), command("train"), env));
+    expectWorkersToTrain(folderWithPlugin(), command("train"), env));
+
+  test("a plugin that imports what no project provides gets the mend", async () => {
+    const cwd = scratch({ "plugins/acme.ts": 'import "@eddy-ml/eddy"; import "lodash";' });
+    await expect(run(cwd, command("kinds"), env)).rejects.toThrow(/acme\.ts failed to load: .*lodash.* as npm:NAME/);
+  });
 
   test("the built-in example trains through WebGPU", async () => {
     const cwd = scratch();
@@ -85,7 +97,7 @@ describe("in a Bun project", () => {
     await run(ROOT, [BUN, "pm", "pack", "--quiet", "--filename", join(cwd, "eddy.tgz")]);
     await run(cwd, [BUN, "add", "./eddy.tgz"]);
     expect(existsSync(join(cwd, "node_modules/@eddy-ml/eddy/tests"))).toBe(false);
-    await expectTraining(cwd, [BUN, "run", "eddy", "train"]);
+    await expectWorkersToTrain(cwd, [BUN, "run", "eddy", "train"]);
 
     const made = scratch();
     await run(cwd, [BUN, "run", "eddy", "init", made]);
@@ -102,7 +114,7 @@ describe("in a Bun project", () => {
     const git = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.com"];
     for (const args of [["init"], ["add", "."], ["commit", "-m", "Eddy"]]) await run(repository, [...git, ...args]);
     await run(cwd, [BUN, "add", `git+${pathToFileURL(repository)}`]);
-    await expectTraining(cwd, [BUN, "run", "eddy", "train"]);
+    await expectWorkersToTrain(cwd, [BUN, "run", "eddy", "train"]);
   });
 });
 
