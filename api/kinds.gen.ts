@@ -82,6 +82,8 @@ export interface CommonFields {
     initializers?: readonly (KindSlot<"initializers">)[] | null;
     /** Default: `false`. */
     is_frozen?: boolean | null;
+    /** Saves memory by computing each block again in the backward pass. Default: `false`. */
+    recompute_blocks?: boolean | null;
     /** Batch keys that the model gets, if the trainer names none. Default: `[]`. */
     forward_properties?: readonly (string)[] | null;
   };

@@ -1,8 +1,8 @@
 import { formatShape } from "../array.ts";
 import { pullback } from "./derivatives.ts";
 import { concat, constant } from "./functions.ts";
-import { nodesOf } from "./graph.ts";
-import type { Tensor } from "./tensor.ts";
+import { isHostValue, nodesOf } from "./graph.ts";
+import { Tensor } from "./tensor.ts";
 import { inModule, ShapeError } from "./tracing.ts";
 
 /** The gradient of a slice, waiting to be joined with those of its siblings. */
@@ -21,6 +21,7 @@ export function gradients(loss: Tensor, sources: readonly Tensor[]): (Tensor | u
 
   const sums = new Map([[loss, constant(1, loss.shape)]]);
   const pieces = new Map<Tensor, Piece[]>();
+  const twinOf = twins();
   const accumulate = (node: Tensor, gradient: Tensor | undefined) => {
     if (gradient) sums.set(node, sums.get(node)?.add(gradient) ?? gradient);
   };
@@ -34,7 +35,7 @@ export function gradients(loss: Tensor, sources: readonly Tensor[]): (Tensor | u
         pieces.set(inputs[0], [...pieces.get(inputs[0]) ?? [], { axis: op.axis, start: op.start, gradient }]);
         return;
       }
-      const pull = pullback(node, gradient);
+      const pull = pullback(twinOf(node), gradient);
       inputs.forEach((input, position) => varying.has(input) && accumulate(input, pull(position)));
     });
   }
@@ -58,4 +59,24 @@ function joinPieces(node: Tensor, pieces: readonly Piece[]): Tensor[] {
     padTo(row, node.shape[row.axis]);
     return concat(row.parts, row.axis);
   });
+}
+
+/** Makes a function that gives a node of a recomputed block again, built anew from the block's inputs. */
+function twins(): (node: Tensor) => Tensor {
+  const made = new Map<Tensor, Tensor>();
+  const fresh = (input: Tensor) =>
+    input.dtype === "int32" || ["variable", "constant"].includes(input.op.type)
+      ? input
+      : new Tensor({ type: "reshape", again: true }, [input], input.shape);
+  return (node) => {
+    if (!node.region) return node;
+    const isOutside = (other: Tensor) =>
+      other.region !== node.region || other.inputs.length === 0 || isHostValue(other);
+    for (const inner of nodesOf([node], (other) => isOutside(other) || made.has(other))) {
+      if (isOutside(inner) || made.has(inner)) continue;
+      const inputs = inner.inputs.map((input) => isOutside(input) ? fresh(input) : made.get(input)!);
+      made.set(inner, inModule(inner.module, () => new Tensor(inner.op, inputs, inner.shape)));
+    }
+    return made.get(node) ?? node;
+  };
 }

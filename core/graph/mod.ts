@@ -5,5 +5,6 @@ export * from "./graph.ts";
 export * from "./host_values.ts";
 export * from "./ops.ts";
 export * from "./scope.ts";
+export { simplify } from "./simplify.ts";
 export { type Axes, type Operand, Tensor, Variable } from "./tensor.ts";
-export { isTraining, ShapeError, trace, type TraceMode } from "./tracing.ts";
+export { isTraining, ShapeError, trace, type TraceMode, withRecomputedBlocks } from "./tracing.ts";

@@ -55,8 +55,11 @@ export type Op =
   | { readonly type: "where" }
   /** [x] over ascending `axes`, which stay with length 1. */
   | { readonly type: "reduce"; readonly fn: "sum" | "max"; readonly axes: readonly number[] }
-  /** [x]: the same elements in the same order. `detached` only matters to autodiff. */
-  | { readonly type: "reshape"; readonly detached?: boolean }
+  /**
+   * [x]: the same elements in the same order. `detached` only matters to autodiff. What is computed from one that is
+   * `again` repeats earlier work to save memory, and must not be merged with that.
+   */
+  | { readonly type: "reshape"; readonly detached?: boolean; readonly again?: boolean }
   /** [x]: axis i of the result is axis `axes[i]` of x. */
   | { readonly type: "permute"; readonly axes: readonly number[] }
   /** [x] of the same rank, repeated along its axes of length 1. */

@@ -2,7 +2,7 @@ import { ndarray, type Shape } from "../array.ts";
 import { EddyError } from "../errors.ts";
 import { Random } from "../random.ts";
 import { Variable } from "./tensor.ts";
-import { inModule } from "./tracing.ts";
+import { callModule, inModule } from "./tracing.ts";
 
 /** Makes the first value of a parameter. */
 export type Fill = (shape: Shape, random: Random) => Float32Array;
@@ -55,7 +55,7 @@ export class Scope {
 
   /** Marks `forward` as this module's, so that its shape errors and its ops carry the module's name. */
   module<Args extends unknown[], Result>(forward: (...args: Args) => Result): (...args: Args) => Result {
-    return (...args) => inModule(this.path, () => forward(...args));
+    return (...args) => callModule(this.path, () => forward(...args));
   }
 
   #fullName(name: string): string {

@@ -1,7 +1,7 @@
 import { formatShape, sameShape, type Shape, sizeOf } from "../array.ts";
 import type { BinaryFunction, DataType, Op, UnaryFunction } from "./ops.ts";
 import { axisIn, broadcastShapes, commonShape, completeShape, padRank } from "./shapes.ts";
-import { currentModule, ShapeError } from "./tracing.ts";
+import { currentModule, currentRegion, ShapeError } from "./tracing.ts";
 
 /** A tensor, or a number that stands for a scalar one. */
 export type Operand = Tensor | number;
@@ -20,6 +20,8 @@ export class Tensor {
   readonly id: number = created++;
   /** Path of the module that made it. */
   readonly module: string = currentModule();
+  /** Shared by the nodes of a block that the backward pass computes again. */
+  readonly region: object | undefined = currentRegion();
 
   constructor(
     readonly op: Op,
@@ -214,7 +216,7 @@ export class Tensor {
   reshape(shape: Shape): Tensor {
     const complete = completeShape(this.shape, shape);
     if (sameShape(complete, this.shape)) return this;
-    if (this.op.type === "reshape" && !this.op.detached) return this.inputs[0].reshape(complete);
+    if (this.op.type === "reshape" && !this.op.detached && !this.op.again) return this.inputs[0].reshape(complete);
     return new Tensor({ type: "reshape" }, [this], complete, this.dtype);
   }
 

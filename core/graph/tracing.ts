@@ -10,6 +10,7 @@ export interface TraceMode {
 }
 
 let modulePath = "";
+let recomputing: { blocks: boolean; region?: object } = { blocks: false };
 let current: TraceMode & { draws: number } = { training: false, draws: 0 };
 
 /** Shapes or types that do not fit an op. It names the module in which that happened. */
@@ -59,4 +60,30 @@ export function inModule<Result>(path: string, body: () => Result): Result {
   } finally {
     modulePath = outer;
   }
+}
+
+/** What new nodes share with all others that the backward pass will compute again together, if it will. */
+export function currentRegion(): object | undefined {
+  return recomputing.region;
+}
+
+function whileRecomputing<Result>(state: typeof recomputing, body: () => Result): Result {
+  const outer = recomputing;
+  recomputing = state;
+  try {
+    return body();
+  } finally {
+    recomputing = outer;
+  }
+}
+
+/** Calls `forward` so that the backward pass computes each block again instead of keeping its activations. */
+export function withRecomputedBlocks<Result>(forward: () => Result): Result {
+  return whileRecomputing({ blocks: true }, forward);
+}
+
+/** Calls the module at `path`. A block is a module whose name is a number, as in `blocks.3`. */
+export function callModule<Result>(path: string, body: () => Result): Result {
+  const startsRegion = recomputing.blocks && /(^|\.)\d+$/.test(path);
+  return inModule(path, startsRegion ? () => whileRecomputing({ blocks: false, region: {} }, body) : body);
 }

@@ -20,6 +20,7 @@ export interface ModelOptions {
   readonly optimizer_config?: Configured<"optimizers">;
   readonly initializers: readonly Configured<"initializers">[];
   readonly is_frozen: boolean;
+  readonly recompute_blocks: boolean;
   readonly forward_properties: readonly string[];
 }
 
@@ -96,6 +97,10 @@ const models = v.strictObject({
     v.optional(v.array(kindOf("initializers")), []),
   ),
   is_frozen: v.optional(v.boolean(), false),
+  recompute_blocks: described(
+    "Saves memory by computing each block again in the backward pass.",
+    v.optional(v.boolean(), false),
+  ),
   forward_properties: described("Batch keys that the model gets, if the trainer names none.", v.optional(names, [])),
 });
 

@@ -1,5 +1,5 @@
 import type { BuiltModel } from "../contracts/model.ts";
-import { Scope, type Variable } from "../graph/mod.ts";
+import { Scope, type Variable, withRecomputedBlocks } from "../graph/mod.ts";
 import type { Configured } from "../plugin/entry.ts";
 
 /** Builds a model from its config. That is cheap: no weight is made until a backend asks for it. */
@@ -10,7 +10,8 @@ export async function buildModel(configured: Configured<"models">, seed: number)
   return {
     name,
     ...scope.variables,
-    forward: (inputs) => model.forward(inputs),
+    forward: (inputs) =>
+      configured.options.recompute_blocks ? withRecomputedBlocks(() => model.forward(inputs)) : model.forward(inputs),
     prepare: model.prepare?.bind(model),
     parts: model.parts ?? [{ name, path: "", optimizer: optimizer_config, frozen: is_frozen }],
   };

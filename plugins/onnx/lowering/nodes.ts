@@ -26,7 +26,7 @@ export function lowerNode(lowering: Lowering, node: Tensor): Value {
     case "reduce":
       return op.fn === "sum" ? sum(b, first(), op.axes) : b.op("ReduceMax", [first(), b.integers(op.axes)], shape);
     case "reshape":
-      return b.reshape(first(), shape);
+      return op.again ? b.op("Identity", [first()], shape) : b.reshape(first(), shape);
     case "permute":
       return permute(b, first(), op.axes);
     case "broadcast":

@@ -5,9 +5,11 @@ import {
   type Graph,
   type NdArray,
   type Program,
+  simplify,
   type Variable,
 } from "../../../core/mod.ts";
 import { lower } from "../lowering/lower.ts";
+import { checkMemory } from "./memory.ts";
 import { Profiler } from "./profiler.ts";
 import { openRuntime, type Session } from "./session.ts";
 
@@ -48,8 +50,9 @@ export async function openBackend(threads: number): Promise<Backend> {
   }
 
   async function compile(graph: Graph): Promise<Program> {
-    const { model, hostInputs, variableInputs, updated, origins } = lower(graph, tileSize);
+    const { model, hostInputs, variableInputs, updated, origins } = lower(simplify(graph), tileSize);
     if (model.outputs.length === 0) return { run: () => Promise.resolve({}), release: () => Promise.resolve() };
+    checkMemory(model);
     const outputs = Object.entries(graph.outputs).map(([name, { shape }]) => ({ name, shape }));
     const packs = variableInputs.map(({ variables, value }) => ({ ...value, gather: gatherer(variables) }));
     const session = await (profiler?.load(runtime, model, origins) ?? runtime.load(model));
