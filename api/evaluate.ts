@@ -19,7 +19,7 @@ function merge(base: unknown, over: unknown): unknown {
 }
 
 /** The run that `path` is or lies in, with the `name` of the checkpoint if it is one; or a checkpoint on its own. */
-function locate(path: string): { source: string; name?: string; isAlone?: true } {
+export function locate(path: string): { source: string; name?: string; isAlone?: true } {
   const isRun = (folder: string) => existsSync(join(folder, "hp_resolved.yaml"));
   if (isRun(path)) return { source: path };
   const around = join(path, "..", "..");

@@ -26,11 +26,13 @@ export function drawsOf(options: PipelineOptions): Draw[] {
   return draws.filter(({ count }) => count > 0);
 }
 
-function positionsOf(domain: Domain, { data_specs }: PipelineOptions): Widths {
+/** The one property that a set's positions are. */
+export function positionsOf(domain: Domain, { data_specs }: PipelineOptions): Widths {
   return { [`${domain}_position`]: data_specs.position_dim };
 }
 
-function featuresAs(key: string, domain: Domain, options: PipelineOptions): Draw["arrays"] {
+/** The array `key` of a domain's features, if it has any. */
+export function featuresAs(key: string, domain: Domain, options: PipelineOptions): Draw["arrays"] {
   const widths = options.data_specs[`${domain}_feature_dim`];
   const used = options.use_physics_features ?? options.data_specs.use_physics_features;
   return used && Object.keys(widths).length > 0 ? { [key]: widths } : {};

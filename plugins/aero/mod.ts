@@ -11,6 +11,9 @@ import { pipeline } from "./pipeline.ts";
 import { potentialFlow } from "./potential_flow.ts";
 import { trainer } from "./trainer.ts";
 
+export type { Domain } from "./draws.ts";
+export { type InputLayout, inputLayoutOf, type PointSet } from "./input_layout.ts";
+
 const plugin: Plugin = definePlugin({
   name: "aero",
   datasets: { CarPressure: carPressure, PotentialFlow: potentialFlow },

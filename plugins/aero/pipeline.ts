@@ -8,7 +8,7 @@ import { maskFor, slotsFor } from "./padding.ts";
 import { pipelineFields, type PipelineOptions } from "./pipeline_fields.ts";
 
 /** A feature that no dataset stores, since the distance to the surface is 0 all over it. */
-const SURFACE_SDF = "surface_sdf";
+export const SURFACE_SDF = "surface_sdf";
 
 type PointCounts = Readonly<Partial<Record<Domain, number>>>;
 
@@ -53,7 +53,8 @@ function storedFor(domain: Domain, draws: readonly Draw[]): Widths {
   return Object.fromEntries(all.flatMap(Object.entries).filter(([name]) => name !== SURFACE_SDF));
 }
 
-function normalizedZero({ dataset_statistics }: PipelineOptions): number {
+/** The value of the feature `surface_sdf`. */
+export function normalizedZero({ dataset_statistics }: PipelineOptions): number {
   const [[mean], [std]] = [[dataset_statistics.volume_sdf_mean ?? 0], [dataset_statistics.volume_sdf_std ?? 1]]
     .map((figures) => figures.flat());
   if (!(std > 0)) throw new ConfigError(`must be above 0, found ${std}`, ["dataset_statistics", "volume_sdf_std"]);

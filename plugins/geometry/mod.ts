@@ -3,4 +3,4 @@
  * @module
  */
 export { type DataSpecs, dataSpecs, type Widths } from "./data_specs.ts";
-export { findNeighbours, type NeighbourSearch } from "./neighbours.ts";
+export { findNeighbours, type NeighbourSearch, wallDistances } from "./neighbours.ts";

@@ -36,6 +36,23 @@ export function findNeighbours(search: NeighbourSearch): NdArray<Int32Array> {
   return { data: table, shape: [centres.length, slots] };
 }
 
+/** For each of `points` `[n, 3]`, its distance `[n, 1]` from the nearest of `wall`, and the unit vector away from that. */
+export function wallDistances(
+  { data: points, shape: [count] }: NdArray<Float32Array>,
+  { data: wall }: NdArray<Float32Array>,
+): [distances: NdArray<Float32Array>, directions: NdArray<Float32Array>] {
+  const tree = buildKdTree(wall, 3, new Int32Array(wall.length / 3).map((_, row) => row));
+  const shortlist = new Shortlist(3, 1, undefined);
+  const [distances, directions] = [new Float32Array(count), new Float32Array(3 * count)];
+  for (let point = 0; point < count; point++) {
+    const [nearest] = shortlist.search(tree, points, point);
+    const away = [0, 1, 2].map((axis) => points[3 * point + axis] - wall[3 * nearest + axis]);
+    const distance = distances[point] = Math.hypot(...away);
+    directions.set(away.map((component) => component / (distance + 1e-8)), 3 * point);
+  }
+  return [{ data: distances, shape: [count, 1] }, { data: directions, shape: [count, 3] }];
+}
+
 function checkSearch({ positions: { data, shape }, centres }: NeighbourSearch, samples: Int32Array): void {
   if (shape.length !== 2 || shape[0] !== samples.length) {
     throw new EddyError(`expected positions [${samples.length}, coordinates], found ${formatShape(shape)}`);

@@ -4,6 +4,7 @@ import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
 import { EddyError, messageOf } from "../../../core/mod.ts";
 import { asFloat32, readNpy } from "../../formats/mod.ts";
+import { wallDistances } from "../../geometry/mod.ts";
 import { findArray, type MeshFile, missingArray } from "../meshes/arrays.ts";
 import { evenNormals } from "../meshes/geometry.ts";
 import { SHAPENET_CAR_FILES as FILES } from "../published/files.ts";
@@ -67,25 +68,6 @@ async function checkPressure({ data }: Rows, source: string, copy: string): Prom
   // A text file keeps about six digits.
   const at = data.findIndex((value, i) => !(Math.abs(value - other[i]) <= 1e-4 * (1 + Math.abs(value))));
   if (at >= 0) throw new EddyError(`${copy}: expected ${data[at]} at point ${at} as in ${source}, found ${other[at]}`);
-}
-
-/** For each point, its distance from the nearest of `wall` and the unit vector away from that. */
-function wallDistances({ data: points, shape: [count] }: Rows, { data: wall }: Rows): [Rows, Rows] {
-  const [distances, directions] = [new Float32Array(count), new Float32Array(3 * count)];
-  for (let point = 0; point < count; point++) {
-    const x = points[3 * point], y = points[3 * point + 1], z = points[3 * point + 2];
-    let least = Infinity, nearest = 0;
-    for (let at = 0; at < wall.length; at += 3) {
-      const dx = x - wall[at], dy = y - wall[at + 1], dz = z - wall[at + 2];
-      const squared = dx * dx + dy * dy + dz * dz;
-      if (squared >= least) continue;
-      least = squared;
-      nearest = at;
-    }
-    distances[point] = Math.sqrt(least);
-    directions.set([x, y, z].map((own, axis) => (own - wall[nearest + axis]) / (Math.sqrt(least) + 1e-8)), 3 * point);
-  }
-  return [{ data: distances, shape: [count, 1] }, { data: directions, shape: [count, 3] }];
 }
 
 async function convert(job: Job): Promise<void> {

@@ -4,15 +4,23 @@ import { asFloat32, isBig } from "../stored_array.ts";
 import { type Cells, CellType, type Mesh } from "./mesh.ts";
 import { type Faces, findPatches, type Patches } from "./patches.ts";
 
+/** The two-dimensional cells of a mesh as polygons, which look outwards. */
+export interface OutwardFaces {
+  /** Face `i` has the points `connectivity[offsets[i]]` up to, but without, `connectivity[offsets[i + 1]]`. */
+  readonly offsets: Int32Array;
+  readonly connectivity: Int32Array;
+  /** The cell of each face. Absent if the faces are the cells. */
+  readonly cells?: Int32Array;
+  /** Three numbers for each face: its outward normal times its area. */
+  readonly areas: Float64Array;
+}
+
 /**
- * Unit normals, `[n, 3]`: at each point, the mean of its faces' normals weighted by their areas. They point out of each
- * closed surface however its faces are wound; on an open one they follow the winding of most of its area. Cells that
- * are not faces are ignored, and a point without a face gets zeros.
+ * The faces of a mesh. They look out of each closed surface however they are wound; on an open one they follow the
+ * winding of most of its area.
  */
-export function vertexNormals(mesh: Mesh): NdArray<Float32Array> {
+export function outwardFaces(mesh: Mesh): OutwardFaces {
   const faces = facesOf(mesh.cells);
-  const { offsets, connectivity } = faces;
-  if (offsets.length === 1) throw new EddyError("normals need a surface, but the mesh has no triangles or polygons");
   const stored = mesh.points.data;
   const points = stored instanceof Float64Array
     ? stored
@@ -21,10 +29,23 @@ export function vertexNormals(mesh: Mesh): NdArray<Float32Array> {
   const areas = areaVectors(faces, points);
   const sides = outerSides(faces, points, areas, patches);
   const { patchOf, reversed } = patches;
-  const sums = new Float64Array(points.length);
   for (let face = 0; face < patchOf.length; face++) {
-    const sign = (sides[patchOf[face]] < 0) === (reversed[face] === 1) ? 1 : -1;
-    const x = sign * areas[3 * face], y = sign * areas[3 * face + 1], z = sign * areas[3 * face + 2];
+    const half = (sides[patchOf[face]] < 0) === (reversed[face] === 1) ? 0.5 : -0.5;
+    for (let at = 3 * face; at < 3 * face + 3; at++) areas[at] *= half;
+  }
+  return { offsets: faces.offsets, connectivity: faces.connectivity, cells: faces.cells, areas };
+}
+
+/**
+ * Unit normals, `[n, 3]`: at each point, the mean of the normals of its `outwardFaces`, weighted by their areas. Cells
+ * that are not faces are ignored, and a point without a face gets zeros.
+ */
+export function vertexNormals(mesh: Mesh): NdArray<Float32Array> {
+  const { offsets, connectivity, areas } = outwardFaces(mesh);
+  if (offsets.length === 1) throw new EddyError("normals need a surface, but the mesh has no triangles or polygons");
+  const sums = new Float64Array(mesh.points.data.length);
+  for (let face = 0; face < offsets.length - 1; face++) {
+    const x = areas[3 * face], y = areas[3 * face + 1], z = areas[3 * face + 2];
     for (let corner = offsets[face], end = offsets[face + 1]; corner < end; corner++) {
       const at = 3 * connectivity[corner];
       sums[at] += x;
@@ -32,7 +53,7 @@ export function vertexNormals(mesh: Mesh): NdArray<Float32Array> {
       sums[at + 2] += z;
     }
   }
-  return { data: unitVectors(sums), shape: [points.length / 3, 3] };
+  return { data: unitVectors(sums), shape: [sums.length / 3, 3] };
 }
 
 function unitVectors(vectors: Float64Array): Float32Array {
@@ -106,17 +127,18 @@ function isPolygon({ types, offsets }: Cells, cell: number): boolean {
 }
 
 /** The two-dimensional cells as polygons; a mesh of polygons alone is not copied. */
-function facesOf(cells: Cells): Faces {
+function facesOf(cells: Cells): Omit<OutwardFaces, "areas"> {
   let plain = 0;
   while (plain < cells.types.length && isPolygon(cells, plain)) plain++;
   if (plain === cells.types.length) return cells;
-  const [offsets, connectivity] = [new Growing(Int32Array), new Growing(Int32Array)];
-  const add = (corners: Iterable<number>) => {
-    for (const point of corners) connectivity.push(point);
-    offsets.push(connectivity.length);
-  };
-  add([]);
+  const [offsets, connectivity, owners] = [new Growing(Int32Array), new Growing(Int32Array), new Growing(Int32Array)];
+  offsets.push(0);
   cells.types.forEach((type, cell) => {
+    const add = (corners: Iterable<number>) => {
+      for (const point of corners) connectivity.push(point);
+      offsets.push(connectivity.length);
+      owners.push(cell);
+    };
     const points = cells.connectivity.subarray(cells.offsets[cell], cells.offsets[cell + 1]);
     if (isPolygon(cells, cell)) add(points);
     else if (OUTLINES[type]?.length <= points.length) add(OUTLINES[type].map((corner) => points[corner]));
@@ -124,5 +146,5 @@ function facesOf(cells: Cells): Faces {
       for (let i = 0; i + 2 < points.length; i++) add([points[i + i % 2], points[i + 1 - i % 2], points[i + 2]]);
     }
   });
-  return { offsets: offsets.finish(), connectivity: connectivity.finish() };
+  return { offsets: offsets.finish(), connectivity: connectivity.finish(), cells: owners.finish() };
 }

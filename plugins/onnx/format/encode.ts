@@ -10,21 +10,32 @@ import {
   type Value,
 } from "./model.ts";
 
-const IR_VERSION = 9;
-const OPSETS = { "": 20, "com.microsoft": 1 };
 const ATTRIBUTE_TYPES = { float: 1, integer: 2, text: 3, graph: 5, integers: 7 };
 
+/** What a file says about itself. */
+export interface Header {
+  readonly irVersion: number;
+  /** The version of each domain of operators. */
+  readonly opsets: Readonly<Record<string, number>>;
+  readonly metadata: Readonly<Record<string, string>>;
+}
+
+const FOR_RUNTIME: Header = { irVersion: 9, opsets: { "": 20, "com.microsoft": 1 }, metadata: {} };
+
 /** The bytes of an `.onnx` file. */
-export function encodeModel(graph: OnnxGraph): Uint8Array {
+export function encodeModel(graph: OnnxGraph, { irVersion, opsets, metadata }: Header = FOR_RUNTIME): Uint8Array {
   const writer = new BinaryWriter();
-  integer(writer, 1, IR_VERSION);
+  integer(writer, 1, irVersion);
   text(writer, 2, "eddy");
   message(writer, 7, () => writeGraph(writer, graph));
-  for (const [domain, version] of Object.entries(OPSETS)) {
+  for (const [domain, version] of Object.entries(opsets)) {
     message(writer, 8, () => {
       text(writer, 1, domain);
       integer(writer, 2, version);
     });
+  }
+  for (const entry of Object.entries(metadata)) {
+    message(writer, 14, () => entry.forEach((part, at) => text(writer, at + 1, part)));
   }
   return writer.finish();
 }
@@ -74,9 +85,12 @@ function writeInitializer(writer: BinaryWriter, { name, type, shape, data }: Ini
   writer.tag(9, WireType.LengthDelimited).bytes(new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
 }
 
-function writeValue(writer: BinaryWriter, { name, type, shape }: Value): void {
+function writeValue(writer: BinaryWriter, { name, type, shape, axisNames = [] }: Value): void {
   const writeShape = () => {
-    for (const length of shape) message(writer, 1, () => length !== FREE && integer(writer, 1, length));
+    for (const [axis, length] of shape.entries()) {
+      const label = axisNames[axis];
+      message(writer, 1, () => label ? text(writer, 2, label) : length !== FREE && integer(writer, 1, length));
+    }
   };
   const writeTensorType = () => {
     integer(writer, 1, TYPE_CODES[type]);

@@ -29,6 +29,8 @@ export interface Value {
   readonly name: string;
   readonly type: ElementType;
   readonly shape: readonly number[];
+  /** The names of those axes that are `FREE`, by position. */
+  readonly axisNames?: readonly (string | undefined)[];
 }
 
 /** A value that is stored in the model. */
