@@ -2434,6 +2434,8 @@ export interface BuiltinKinds {
       /** Updates to measure. The run then goes on at full speed. Default: `2`. */
       updates?: number | null;
     };
+    /** Keeps `report.html` up to date. Every training has it without asking. */
+    "report.Html": unknown;
     "tutorial.callbacks.SurfaceVolumeEvaluationMetricsCallback": BuiltinKinds["callbacks"]["aero.FieldMetrics"];
   };
   trackers: {

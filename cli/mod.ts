@@ -14,6 +14,7 @@ const COMMANDS = new Map<string, readonly [summary: string, run: () => Promise<u
   ["data", ["Inspects files, computes statistics, prepares CFD results.", () => import("./data.ts")]],
   ["train", ["Trains a model from a config.", () => import("./train.ts")]],
   ["eval", ["Evaluates a checkpoint.", () => import("./eval.ts")]],
+  ["report", ["Compares runs in one HTML file.", () => import("./report.ts")]],
 ]);
 
 const usage = `Usage: eddy COMMAND [--help]

@@ -23,6 +23,7 @@ export const EXPORTS: Readonly<Record<string, string>> = {
   "./normalizers": "./plugins/normalizers/mod.ts",
   "./onnx": "./plugins/onnx/mod.ts",
   "./pipeline": "./plugins/pipeline/mod.ts",
+  "./report": "./plugins/report/mod.ts",
   "./samplers": "./plugins/samplers/mod.ts",
   "./storage": "./plugins/storage/mod.ts",
   "./trainers": "./plugins/trainers/mod.ts",
@@ -32,6 +33,7 @@ export const EXPORTS: Readonly<Record<string, string>> = {
   "./cli/init": "./cli/init.ts",
   "./cli/kinds": "./cli/kinds.ts",
   "./cli/data": "./cli/data.ts",
+  "./cli/report": "./cli/report.ts",
   "./cli/train": "./cli/train.ts",
   "./cli/eval": "./cli/eval.ts",
 };

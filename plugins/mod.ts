@@ -21,6 +21,7 @@ const builtins: Builtins = {
     optimizers: () => import("./optimizers/mod.ts"),
     pipeline: () => import("./pipeline/mod.ts"),
     profiler: () => import("./profiler/mod.ts"),
+    report: () => import("./report/mod.ts"),
     samplers: () => import("./samplers/mod.ts"),
     schedules: () => import("./schedules/mod.ts"),
     storage: () => import("./storage/mod.ts"),

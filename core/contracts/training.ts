@@ -108,6 +108,8 @@ export interface Training {
   /** The model's outputs for a batch, in evaluation mode. `weights` names a callback's set to use instead. */
   predict(batch: Batch, weights?: string): Promise<Record<string, NdArray<Float32Array>>>;
   measure(batch: Batch, weights?: string): Promise<Measurement>;
+  /** Names the samples of a batch that `fire` got, by their files where the dataset can. */
+  namesOf(batch: Batch): readonly string[];
   /** Values of a dataset's property in physical units. */
   denormalize(dataset: string, property: string, values: NdArray<Float32Array>): NdArray<Float32Array>;
 }

@@ -11,7 +11,9 @@ import {
   sameShape,
 } from "../../core/mod.ts";
 import { addTo, evaluationFields, logResult, type Means, valuesOf } from "../callbacks/mod.ts";
+import { createGallery, type Gallery } from "../report/mod.ts";
 import { cutPoints, predictInChunks } from "./chunks.ts";
+import { positionsFor, samplesOf } from "./shown_samples.ts";
 
 const schema = v.pipe(
   v.strictObject({
@@ -33,9 +35,9 @@ const schema = v.pipe(
   ),
 );
 
-/** Adds each sample's errors in one field to the means over samples. */
-function score(means: Means, field: string, prediction: NdArray, target: NdArray, mask: NdArray | undefined): void {
-  const [samples] = target.shape;
+/** Adds each sample's errors in one field to the means over samples, and gives its relative L2 error if it has one. */
+function score(means: Means, field: string, prediction: NdArray, target: NdArray, mask?: NdArray): Map<number, number> {
+  const [[samples], relative] = [target.shape, new Map<number, number>()];
   const [each, width] = [target.data.length / samples, mask ? target.data.length / mask.data.length : 1];
   for (let sample = 0; sample < samples; sample++) {
     let [squares, absolutes, norm, count] = [0, 0, 0, 0];
@@ -50,8 +52,11 @@ function score(means: Means, field: string, prediction: NdArray, target: NdArray
     if (count === 0) continue;
     addTo(means, `${field}_mse`, squares / count);
     addTo(means, `${field}_mae`, absolutes / count);
-    if (!(Math.sqrt(norm) <= 1e-8)) addTo(means, `${field}_l2err`, Math.sqrt(squares / norm));
+    if (Math.sqrt(norm) <= 1e-8) continue;
+    relative.set(sample, Math.sqrt(squares / norm));
+    addTo(means, `${field}_l2err`, relative.get(sample)!);
   }
+  return relative;
 }
 
 /** A batch's target or mask for `output`. Windows cover only as many points as `sample_size_property` has. */
@@ -67,7 +72,7 @@ export const fieldMetrics: Entry<"callbacks"> = define(
     const chunking = { size: chunk_size!, properties: chunk_properties!, sizeProperty: sample_size_property! };
     const predict = (batch: Batch) => training.predict(batch, weights);
 
-    async function scoreBatch(means: Means, batch: Batch): Promise<void> {
+    async function scoreBatch(means: Means, gallery: Gallery, batch: Batch): Promise<void> {
       const outputs = await (chunked ? predictInChunks(batch, chunking, predict) : predict(batch));
       for (const [field, output] of Object.entries(outputs)) {
         const [target, mask] = ["target", "target_mask"].map((end) =>
@@ -79,7 +84,12 @@ export const fieldMetrics: Entry<"callbacks"> = define(
           throw new EddyError(`${field}: ${shapes}. They must have the same points and channels.`);
         }
         const physical = (values: NdArray) => training.denormalize(dataset, field, values as NdArray<Float32Array>);
-        score(means, field, physical(output), physical(target), mask);
+        const [prediction, truth] = [physical(output), physical(target)];
+        const errors = score(means, field, prediction, truth, mask);
+        const positions = positionsFor(field, batch, (...entry) => training.denormalize(dataset, ...entry));
+        if (!positions) continue;
+        const arrays = { positions: covered(positions, output, chunked)!, truth, prediction, mask };
+        for (const sample of samplesOf(field, arrays, errors, training.namesOf(batch))) gallery.add(sample);
       }
     }
 
@@ -88,7 +98,9 @@ export const fieldMetrics: Entry<"callbacks"> = define(
       evaluates: weights,
       async fire(batches) {
         const means: Means = {};
-        for await (const batch of batches) await scoreBatch(means, batch);
+        const gallery = createGallery(training, dataset, weights);
+        for await (const batch of batches) await scoreBatch(means, gallery, batch);
+        await gallery.save();
         const results = Object.entries(valuesOf(means));
         if (results.length === 0) {
           throw new EddyError(`no output of the model has a target in the dataset "${dataset}"`);

@@ -7,6 +7,8 @@ export interface Source {
   readonly length: number;
   /** The configured one, or else shuffled for the training set and sequential for others. */
   readonly sampler: Sampler;
+  /** Names a sample, by its file where the dataset can. */
+  describe(index: number): string;
   /** Values in physical units: undoes the pipeline's processors and then the normalizers, if there are any. */
   denormalize(property: string, values: NdArray<Float32Array>): NdArray<Float32Array>;
   /** The same inside a graph. */
@@ -29,6 +31,7 @@ export async function createSource(
   return {
     length: dataset.length,
     sampler,
+    describe: (index) => dataset.describe?.(index) ?? `sample ${index}`,
     denormalize(property, values) {
       const [name, normalized] = unprocess(property, values);
       return (normalizers.get(name) ?? []).reduceRight((result, link) => link.denormalize(result), normalized);

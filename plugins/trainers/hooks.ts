@@ -19,9 +19,11 @@ function defaultCallbacks({ run, end }: Training, options: TrainerOptions): obje
   };
   const [logging, tracking] = [every("log_every", 100), every("track_every", 500)];
   const code = run.setup.config.store_code_in_output ? [{ kind: "callbacks.StoreCode" }] : [];
-  if (!options.add_default_callbacks) return code;
+  const isListed = options.callbacks.some(({ kind }) => kind === "report.Html");
+  const standing = isListed ? code : [...code, { kind: "report.Html" }];
+  if (!options.add_default_callbacks) return standing;
   return [
-    ...code,
+    ...standing,
     { kind: "callbacks.Counts" },
     // On a terminal the progress bar shows the loss.
     { kind: "callbacks.OnlineLoss", ...logging, verbose: !run.setup.log.interactive },

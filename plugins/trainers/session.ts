@@ -36,6 +36,7 @@ export class Session implements Training {
   #evaluator!: Evaluator;
   /** The dataset of the callback whose turn it is. */
   #evaluated?: string;
+  readonly #indices = new WeakMap<Batch, ArrayLike<number>>();
 
   private constructor(readonly run: Run, readonly options: TrainerOptions, private readonly makeLoss: LossMaker) {
     this.metrics = new Journal(run);
@@ -117,6 +118,13 @@ export class Session implements Training {
     return this.#evaluator.measure(batch, weights, this.#evaluated);
   }
 
+  namesOf(batch: Batch): string[] {
+    return Array.from(
+      this.#indices.get(batch) ?? [],
+      (index) => this.data.loader.sources[this.#evaluated!].describe(index),
+    );
+  }
+
   denormalize(dataset: string, property: string, values: NdArray<Float32Array>): NdArray<Float32Array> {
     return this.data.loader.sources[dataset].denormalize(property, values);
   }
@@ -133,6 +141,10 @@ export class Session implements Training {
 
   async *#batchesOf(group: Stream | undefined): AsyncGenerator<Batch> {
     // Not `for await`, which would close the group if the callback left early.
-    for (let next; group && !(next = await group.next()).done;) yield this.forward.batchOf(next.value);
+    for (let next; group && !(next = await group.next()).done;) {
+      const batch = this.forward.batchOf(next.value);
+      this.#indices.set(batch, next.value.request.indices);
+      yield batch;
+    }
   }
 }
