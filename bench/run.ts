@@ -9,8 +9,9 @@ import type { Benchmark, Row } from "./harness.ts";
 import { loading } from "./loading/benchmarks.ts";
 import { matmul } from "./matmul/benchmark.ts";
 import { updates } from "./updates/benchmarks.ts";
+import { webgpuUpdates } from "./webgpu/benchmarks.ts";
 
-const BENCHMARKS: readonly Benchmark[] = [...updates, matmul, ...loading];
+const BENCHMARKS: readonly Benchmark[] = [...updates, ...webgpuUpdates, matmul, ...loading];
 
 function formatRow({ contestant, medianSeconds, spread, peakMiB, ratio, note = "" }: Row): string {
   const time = medianSeconds < 1 ? `${(1000 * medianSeconds).toPrecision(3)} ms` : `${medianSeconds.toPrecision(3)} s`;
