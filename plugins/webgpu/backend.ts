@@ -1,6 +1,7 @@
-import { type Backend, EddyError, input, ndarray, type Variable } from "../../core/mod.ts";
+import { type Backend, EddyError, input, ndarray, simplify, type Variable } from "../../core/mod.ts";
 import { Device } from "./device/device.ts";
 import { Pool } from "./device/pool.ts";
+import { Profiler } from "./device/profiler.ts";
 import type { Schedule } from "./kernels/common.ts";
 import { checkSize, describe, planOf, type Target } from "./plan/plan.ts";
 import { bytesOf } from "./plan/slots.ts";
@@ -13,6 +14,9 @@ export const LIMITS = [
   "maxStorageBuffersPerShaderStage",
   "maxComputeWorkgroupsPerDimension",
 ] as const;
+
+/** What the backend makes use of where an adapter has it. */
+export const FEATURES: readonly GPUFeatureName[] = ["shader-f16", "timestamp-query"];
 
 /** What a backend says about itself, and the limits that it keeps to. */
 export interface BackendOptions {
@@ -41,6 +45,7 @@ function createBackend(device: Device, { adapter, software, schedule, limits }: 
     maxBindings: Math.min(limits.maxStorageBuffersPerShaderStage, 24),
     maxBytes: 16 * Math.floor(Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize, 2 ** 32) / 16),
   };
+  let profiler: Profiler | undefined;
   const buffers = new Map<Variable, GPUBuffer>();
 
   function write(variable: Variable, data: Float32Array): void {
@@ -63,7 +68,8 @@ function createBackend(device: Device, { adapter, software, schedule, limits }: 
   return {
     description: `WebGPU on ${adapter}${software ? " (software)" : ""}`,
     settings: { adapter, schedule, max_bindings: target.maxBindings },
-    compile: async (graph) => await loadProgram(planOf(graph, target), resources),
+    compile: async (graph) => await loadProgram(planOf(simplify(graph), target), resources, profiler),
+    profile: () => profiler = new Profiler(device),
     async read(variables) {
       const spans = variables.map((variable) => ({ buffer: bufferOf(variable), size: variable.size }));
       return await device.submit("a read of variables", spans, () => {});

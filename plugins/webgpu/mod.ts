@@ -23,9 +23,10 @@ const gpu: Entry<"backends"> = define(
   async (options, { log }) => {
     const { adapter, name, software } = await findAdapter(options.allow_software);
     // A run that falls back to the CPU never loads the compiler.
-    const { LIMITS, openBackend } = await import("./backend.ts");
+    const { FEATURES, LIMITS, openBackend } = await import("./backend.ts");
     const requiredLimits = Object.fromEntries(LIMITS.map((limit) => [limit, adapter.limits[limit]]));
-    const device = await adapter.requestDevice({ requiredLimits }).catch((error) => {
+    const requiredFeatures = FEATURES.filter((feature) => adapter.features.has(feature));
+    const device = await adapter.requestDevice({ requiredLimits, requiredFeatures }).catch((error) => {
       throw new EddyError(`cannot open ${name} (${messageOf(error)}). Update its driver, or use accelerator=cpu.`);
     });
     const schedule = options.schedule !== "auto" ? options.schedule : software ? "register" : "workgroup";

@@ -2,6 +2,7 @@
 import type { Program, Variable } from "../../core/mod.ts";
 import type { Device } from "./device/device.ts";
 import type { Pool } from "./device/pool.ts";
+import type { Profiler } from "./device/profiler.ts";
 import type { Plan, Step } from "./plan/plan.ts";
 import { assignSlots, bytesOf } from "./plan/slots.ts";
 import type { Storage } from "./wgsl/shader.ts";
@@ -16,7 +17,7 @@ export interface Resources {
 }
 
 /** Compiles the kernels of a plan and gives its arrays their buffers. */
-export async function loadProgram(plan: Plan, resources: Resources): Promise<Program> {
+export async function loadProgram(plan: Plan, resources: Resources, profiler?: Profiler): Promise<Program> {
   const { device, pool, maxGroups } = resources;
   const pipelines = await Promise.all(plan.steps.map(({ source, label }) => device.pipeline(source, label)));
   const variables = new Map([...plan.variables].map(([storage, variable]) => [storage, resources.bufferOf(variable)]));
@@ -46,16 +47,12 @@ export async function loadProgram(plan: Plan, resources: Resources): Promise<Pro
   let bound: { generation: number; groups: GPUBindGroup[] } | undefined;
   let released = false;
 
-  function record(encoder: GPUCommandEncoder, bindGroups: readonly GPUBindGroup[]): void {
-    const pass = encoder.beginComputePass();
-    plan.steps.forEach(({ groups }, step) => {
-      pass.setPipeline(pipelines[step]);
-      pass.setBindGroup(0, bindGroups[step]);
-      const layers = Math.ceil(groups / maxGroups);
-      pass.dispatchWorkgroups(Math.ceil(groups / layers), layers);
-    });
-    pass.end();
-    for (const { from, to } of plan.copies) encoder.copyBufferToBuffer(bufferOf(from), 0, bufferOf(to), 0, 4 * to.size);
+  function dispatch(pass: GPUComputePassEncoder, step: number): void {
+    const { groups } = plan.steps[step];
+    pass.setPipeline(pipelines[step]);
+    pass.setBindGroup(0, bound!.groups[step]);
+    const layers = Math.ceil(groups / maxGroups);
+    pass.dispatchWorkgroups(Math.ceil(groups / layers), layers);
   }
 
   return {
@@ -64,11 +61,23 @@ export async function loadProgram(plan: Plan, resources: Resources): Promise<Pro
       // Bad feeds throw here, before anything has changed.
       const uploads = [...plan.uploads].map(([storage, contents]) => ({ storage, data: contents(feeds) }));
       if (bound?.generation !== pool.generation) bound = { generation: pool.generation, groups: await bind() };
-      const { groups } = bound;
       const spans = plan.outputs.map(({ storage }) => ({ buffer: bufferOf(storage), size: storage.size }));
+      const upload = () => uploads.forEach(({ storage, data }) => device.upload(bufferOf(storage), data));
+      const timed = profiler?.active;
+      if (timed) {
+        await device.guarded("the inputs of the graph", upload);
+        await profiler.run(plan.steps, dispatch);
+      }
       const values = await device.submit("a run of the graph", spans, (encoder) => {
-        for (const { storage, data } of uploads) device.upload(bufferOf(storage), data);
-        record(encoder, groups);
+        if (!timed) {
+          upload();
+          const pass = encoder.beginComputePass();
+          plan.steps.forEach((_, step) => dispatch(pass, step));
+          pass.end();
+        }
+        for (const { from, to } of plan.copies) {
+          encoder.copyBufferToBuffer(bufferOf(from), 0, bufferOf(to), 0, 4 * to.size);
+        }
       });
       return Object.fromEntries(plan.outputs.map(({ name, shape }, i) => [name, { data: values[i], shape }]));
     },

@@ -28,7 +28,9 @@ export async function findAdapter(allowSoftware: boolean): Promise<FoundAdapter>
 
 /** The ways to an adapter, best first. */
 function routes(): GpuRoute[] {
-  const native = { request: { powerPreference: "high-performance" }, dawn: [], variables: {} } as const;
+  // For the sake of browsers, Dawn would round timestamps to more than a small kernel takes.
+  const dawn = ["disable-dawn-features=timestamp_quantization"];
+  const native = { request: { powerPreference: "high-performance" }, dawn, variables: {} } as const;
   if (process.platform !== "linux") return [native];
   // Without a desktop session, Mesa's layer for picking the display's GPU prints errors that mean nothing.
   const picksDevice = ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].some((name) => process.env[name]);

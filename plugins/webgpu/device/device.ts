@@ -2,7 +2,7 @@
 import { EddyError, messageOf } from "../../../core/mod.ts";
 
 // Dawn under Bun does not define the globals that hold these flags.
-const USAGE = { mapRead: 0x1, copySource: 0x4, copyTarget: 0x8, uniform: 0x40, storage: 0x80 };
+const USAGE = { mapRead: 0x1, copySource: 0x4, copyTarget: 0x8, uniform: 0x40, storage: 0x80, queries: 0x200 };
 const MAP_READ = 0x1;
 
 /** After this many submits, the host waits for the batch before them. */
@@ -74,6 +74,16 @@ export class Device {
     return this.raw.createBuffer({ size: bytes, usage: USAGE.storage | USAGE.copySource | USAGE.copyTarget });
   }
 
+  /** A buffer that takes `count` timestamps. Call it inside `guarded`. */
+  createTimestampBuffer(count: number): GPUBuffer {
+    return this.raw.createBuffer({ size: 8 * count, usage: USAGE.queries | USAGE.copySource });
+  }
+
+  /** Waits until all that was submitted is done. */
+  async idle(): Promise<void> {
+    await this.#settled(this.raw.queue.onSubmittedWorkDone().catch(() => {}));
+  }
+
   /** A uniform buffer that holds one small whole number. Call it inside `guarded`. */
   argument(value: number): GPUBuffer {
     if (!this.#arguments.has(value)) {
@@ -138,7 +148,7 @@ export class Device {
 
   /** Lets the queue run dry and frees the device with all its buffers. */
   async close(): Promise<void> {
-    if (!this.#failure) await this.#settled(this.raw.queue.onSubmittedWorkDone()).catch(() => {});
+    if (!this.#failure) await this.idle().catch(() => {});
     this.#fail("the WebGPU backend is closed");
     this.#pipelines.clear();
     this.raw.destroy();

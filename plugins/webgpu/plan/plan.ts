@@ -32,6 +32,7 @@ export interface Target {
 /** A kernel, with the op and module that it is for. */
 export interface Step extends Kernel {
   readonly label: string;
+  readonly node: Tensor;
 }
 
 /** One run: uploads, steps, then copies and the read-back. Storages that no map names hold temporary values. */
@@ -116,10 +117,11 @@ export function planOf(graph: Graph, { schedule, maxBindings, maxBytes }: Target
       }
       for (const [node, element] of values) if (stored.has(node)) shader.store(storageOf(node), at, element);
     };
-    const label = describe(anchor ?? members.at(-1)!);
+    const node = anchor ?? members.at(-1)!;
+    const label = describe(node);
     const kernels = anchor ? anchorKernels(anchor, finish, surroundings) : [forEachElement(members[0].size, finish)];
     for (const { size } of kernels.flatMap(({ storages }) => storages)) checkSize(label, size, maxBytes);
-    return kernels.map((kernel) => ({ ...kernel, label }));
+    return kernels.map((kernel) => ({ ...kernel, label, node }));
   });
 
   return {

@@ -55,7 +55,9 @@ export function resultsOf(nodes: readonly Tensor[], roots: ReadonlySet<Tensor>, 
 
   /** The node behind any views, and how `consumer` reaches its elements. */
   function trace(consumer: Tensor, operand: Tensor) {
-    const keepsPlace = (node: Tensor) => ["reshape", "unary", "binary", "where"].includes(node.op.type);
+    // What is computed `again` must not join the kernels of the forward pass, and so be kept from then on.
+    const keepsPlace = ({ op }: Tensor) =>
+      op.type === "reshape" ? !op.again : ["unary", "binary", "where"].includes(op.type);
     let aligned = keepsPlace(consumer) && consumer.size === operand.size;
     let repeated = !READS_ONCE.has(consumer.op.type) || (isElementwise(consumer) && consumer.size > operand.size);
     let source = operand;

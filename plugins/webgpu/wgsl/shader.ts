@@ -13,6 +13,8 @@ export interface Kernel {
   readonly source: string;
   /** In the order of their bindings. */
   readonly storages: readonly Storage[];
+  /** Those of them that it writes. */
+  readonly written: readonly Storage[];
   readonly groups: number;
   /** The value of the uniform that is bound after the storages, if the shader has one. */
   readonly argument?: number;
@@ -163,7 +165,9 @@ if (group >= ${this.groups}u) { return; }
 ${body}
 }`;
     const source = [...bindings, ...this.#shared, ...functionsFor(body), main].join("\n");
-    return { source, storages: [...this.#bindings.keys()], groups: this.groups };
+    const storages = [...this.#bindings.keys()];
+    const written = storages.filter((storage) => this.#bindings.get(storage)!.written);
+    return { source, storages, written, groups: this.groups };
   }
 
   #declare(keyword: string, expression: () => string): string {
