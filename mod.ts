@@ -6,7 +6,9 @@
 export { type Config, defineConfig, type KindConfig } from "./api/config.ts";
 export { evaluate, type EvaluateOptions } from "./api/evaluate.ts";
 export { configure, type PartSettings } from "./api/parts.ts";
+export { loadPredictor, type PredictorOptions } from "./api/predict.ts";
 export { type RunOptions, type RunResult, train } from "./api/train.ts";
+export type { Prediction, PredictOptions, Predictor } from "./plugins/inference/mod.ts";
 
 /** The schema library, valibot, so that a plugin needs no dependency of its own. */
 export * as v from "valibot";
@@ -23,4 +25,4 @@ export type { Fill, Loss, LossTerm, Model, Optimizer, Schedule, Tensors } from "
 
 // Data and training
 export type { Batch, Dataset, Normalizer, Pipeline, Reading, Sample, Sampler, Transform } from "./core/mod.ts";
-export type { Callback, Interval, Metrics, Position, Tracker, Training, UpdateReport } from "./core/mod.ts";
+export type { Callback, Interval, Metrics, Position, Ranks, Tracker, Training, UpdateReport } from "./core/mod.ts";

@@ -14,6 +14,9 @@ const COMMANDS = new Map<string, readonly [summary: string, run: () => Promise<u
   ["data", ["Inspects files, computes statistics, prepares CFD results.", () => import("./data.ts")]],
   ["train", ["Trains a model from a config.", () => import("./train.ts")]],
   ["eval", ["Evaluates a checkpoint.", () => import("./eval.ts")]],
+  ["submit", ["Submits a training as a SLURM job.", () => import("./submit.ts")]],
+  ["predict", ["Predicts fields and forces for new meshes.", () => import("./predict.ts")]],
+  ["export", ["Writes a model as an ONNX file.", () => import("./export.ts")]],
   ["report", ["Compares runs in one HTML file.", () => import("./report.ts")]],
 ]);
 

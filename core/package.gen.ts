@@ -17,6 +17,7 @@ export const EXPORTS: Readonly<Record<string, string>> = {
   "./formats": "./plugins/formats/mod.ts",
   "./geometry": "./plugins/geometry/mod.ts",
   "./images": "./plugins/images/mod.ts",
+  "./inference": "./plugins/inference/mod.ts",
   "./loader": "./plugins/loader/mod.ts",
   "./models": "./plugins/models/mod.ts",
   "./nn": "./plugins/nn/mod.ts",
@@ -34,6 +35,9 @@ export const EXPORTS: Readonly<Record<string, string>> = {
   "./cli/kinds": "./cli/kinds.ts",
   "./cli/data": "./cli/data.ts",
   "./cli/report": "./cli/report.ts",
+  "./cli/predict": "./cli/predict.ts",
+  "./cli/export": "./cli/export.ts",
+  "./cli/submit": "./cli/submit.ts",
   "./cli/train": "./cli/train.ts",
   "./cli/eval": "./cli/eval.ts",
 };

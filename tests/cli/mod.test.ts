@@ -8,7 +8,7 @@ const bun = { runtime: "bun" };
 
 test("each command is exported, and eddy lists it", async () => {
   const commands = readdirSync(join(ROOT, "cli")).map((file) => file.replace(".ts", ""))
-    .filter((name) => !["mod", "command"].includes(name)).sort();
+    .filter((name) => !["mod", "command", "shared"].includes(name)).sort();
   expect(Object.keys(EXPORTS).flatMap((path) => /^\.\/cli\/(.*)/.exec(path)?.[1] ?? []).sort()).toEqual(commands);
   expect((await cliOk("mod", [], bun)).stdout.match(/(?<=^ {2})\w+/gm).sort()).toEqual(commands);
 });
