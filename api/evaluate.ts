@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { ConfigError, type ConfigMap, createLog, loadConfig, type LoadedConfig, setUp, withRun } from "../core/mod.ts";
+import { fromFirstRank, type Membership, withRanks } from "../core/mod.ts";
 import builtins from "../plugins/mod.ts";
 import type { RunOptions, RunResult } from "./train.ts";
 
@@ -66,7 +67,11 @@ function isInside(path: string, folder: string): boolean {
  * checkpoint `resume_checkpoint` is used (`latest` by default), or the folder of a checkpoint, wherever it lies.
  * The results go into a new folder; the run itself is only read.
  */
-export async function evaluate(path: string, options: EvaluateOptions = {}): Promise<RunResult> {
+export function evaluate(path: string, options: EvaluateOptions = {}): Promise<RunResult> {
+  return withRanks(builtins, (ranks) => evaluateAsRank(path, options, ranks));
+}
+
+async function evaluateAsRank(path: string, options: EvaluateOptions, ranks: Membership): Promise<RunResult> {
   const { findCheckpoint, openCheckpoint } = await import("../plugins/checkpoints/mod.ts");
   const { source, name: named, isAlone } = locate(path);
   const alone = isAlone ? await openCheckpoint(path) : undefined;
@@ -74,17 +79,18 @@ export async function evaluate(path: string, options: EvaluateOptions = {}): Pro
     ? { name: join(path, "manifest.json"), value: alone.manifest.config }
     : join(source, "hp_resolved.yaml");
   const loaded = await configFor(stored, options);
-  const log = createLog({ debug: loaded.value.debug === true, quiet: options.quiet });
-  const setup = await setUp(loaded, builtins, log);
+  const log = createLog({ debug: loaded.value.debug === true, quiet: options.quiet, ranks });
+  const setup = await setUp(loaded, builtins, log, ranks);
   const { resume_run_id, resume_checkpoint: tag, run_id } = setup.config;
   if (resume_run_id) throw setup.error("is not for evaluation: name the run's folder", ["resume_run_id"]);
   if (tag && (alone || named)) throw setup.error(`${path} is a checkpoint already`, ["resume_checkpoint"]);
-  const checkpoint = alone ?? await findCheckpoint(source, { tag: tag ?? named ?? "latest", full: false, log });
+  const search = { tag: tag ?? named ?? "latest", full: false, log };
+  const folder = await fromFirstRank(ranks, async () => (alone ?? await findCheckpoint(source, search)).folder);
   return withRun(setup, log, async (trainer, run) => {
     if (isInside(run.folder, source)) {
       const message = `the results would go into ${source}, which evaluation never alters. Set another.`;
       throw setup.error(message, [run_id ? "run_id" : "output_path"]);
     }
-    return { id: run.id, folder: run.folder, metrics: await trainer.evaluate(run, checkpoint.folder) };
+    return { id: run.id, folder: run.folder, metrics: await trainer.evaluate(run, folder), rank: ranks.rank };
   });
 }

@@ -15,6 +15,43 @@ export type TopLevel = {
   accelerator?: "auto" | "cpu" | "gpu" | "mps" | null;
   /** A backend with its settings, in place of the one that `accelerator` picks. */
   backend?: KindSlot<"backends"> | null;
+  /** Such as `0,1`: a rank for each, with the GPU of that number or a share of the cores. */
+  devices?: string | number | readonly (number)[] | null;
+  /** What `submit` asks SLURM for. */
+  slurm?: {
+    job_name?: string | number | null;
+    account?: string | number | null;
+    partition?: string | number | null;
+    qos?: string | number | null;
+    reservation?: string | number | null;
+    constraint?: string | number | null;
+    nodes?: string | number | null;
+    /** Each task is a rank. */
+    ntasks?: number | null;
+    ntasks_per_node?: number | null;
+    cpus_per_task?: number | null;
+    gpus?: string | number | null;
+    gpus_per_node?: string | number | null;
+    gres?: string | number | null;
+    mem?: string | number | null;
+    time?: string | number | null;
+    begin?: string | number | null;
+    nice?: number | null;
+    array?: string | number | null;
+    output?: string | number | null;
+    error?: string | number | null;
+    chdir?: string | number | null;
+    exclusive?: boolean | null;
+    kill_on_invalid_dep?: boolean | null;
+    /** A shell script that the job sources first. */
+    env_path?: string | number | null;
+    /** For `srun --mpi`. `srun --mpi=list` shows the choices. Default: `"pmix"`. */
+    mpi?: string | number | null;
+    /** Whether the job queues again after saving for its time limit. Default: `true`. */
+    requeue?: boolean | null;
+    /** How long before its time limit the job saves; by default 300, or a quarter of a shorter `time`. */
+    save_before_seconds?: number | null;
+  } | null;
   /** The run's folder is `output_path/run_id/stage_name`. */
   output_path: string | number;
   name?: string | number | null;
@@ -2465,15 +2502,17 @@ export interface BuiltinKinds {
   backends: {
     /** Computes on the CPU through ONNX Runtime. */
     "onnx.Cpu": {
-      /** How many threads compute; by default one for each core that the process may use. Results repeat bit for bit only with the same number. */
+      /** How many threads compute; by default one for each core that the process has to itself. Results repeat bit for bit only with the same number. */
       threads?: number | null;
     };
     /** Computes on a GPU through WebGPU, with generated kernels. */
     "webgpu.Gpu": {
       /** Whether an adapter that runs on the CPU will do. It is much slower than `onnx.Cpu`. Default: `true`. */
       allow_software?: boolean | null;
-      /** The family of kernels: `workgroup` suits GPUs, `register` software adapters, and `auto` goes by the adapter. Default: `"auto"`. */
+      /** The family of kernels: `workgroup` suits GPUs, `register` software adapters, and `auto` goes by the adapter and times its tile sizes once. Default: `"auto"`. */
       schedule?: "auto" | "workgroup" | "register" | null;
+      /** The memory of the GPU, which WebGPU does not tell. A model that needs more is refused before it is allocated. */
+      memory_gib?: number | null;
     };
   };
 }

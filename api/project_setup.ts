@@ -41,7 +41,7 @@ function denoJson(imports: Record<string, string>): string {
     imports,
     tasks: { eddy: "deno run -A eddy.ts", test: "deno test -A --no-check tests" },
     // Their binaries are in the packages. Saying so spares a warning.
-    allowScripts: { deny: ["npm:onnxruntime-node", "npm:webgpu"] },
+    allowScripts: { deny: ["npm:koffi", "npm:onnxruntime-node", "npm:webgpu"] },
     compilerOptions: { strict: true },
     exclude: ["outputs", SCHEMA_FILE],
     fmt: { lineWidth: 120 },

@@ -3,11 +3,15 @@ import {
   type ConfigMap,
   countParameters,
   createLog,
+  devicesIn,
   loadConfig,
   type LoadedConfig,
+  type Membership,
   type Metrics,
   type Plugin,
+  type RunConfig,
   setUp,
+  withRanks,
   withRun,
 } from "../core/mod.ts";
 import builtins from "../plugins/mod.ts";
@@ -28,34 +32,52 @@ export interface RunResult {
   readonly folder: string;
   /** The last value of each metric. */
   readonly metrics: Metrics;
+  /** That of the calling process under a launcher, and else 0. All ranks get the same result otherwise. */
+  readonly rank: number;
 }
 
 /**
  * Trains as `cli/train.ts` does, from a config or the path of a config file.
  * A wrong config throws a `ConfigError` with all of its problems, before any work starts.
  */
-export async function train<Plugins extends Plugin = never>(
+export function train<Plugins extends Plugin = never>(
   config: Config<NoInfer<Plugins>> | string,
   { overrides = [], quiet }: RunOptions = {},
 ): Promise<RunResult> {
   const source = typeof config === "string" ? config : { name: "the config", value: config as ConfigMap };
-  return trainLoaded(await loadConfig(source, overrides), { quiet });
+  return trainFrom(() => loadConfig(source, overrides), { quiet });
 }
 
-/** Trains from a config that is already loaded. */
-export async function trainLoaded(loaded: LoadedConfig, { quiet }: { quiet?: boolean }): Promise<RunResult> {
-  const log = createLog({ debug: loaded.value.debug === true, quiet });
-  return withRun(await setUp(loaded, builtins, log), log, async (trainer, run) => ({
+/** Trains from the config that `load` gives. Ranks meet before they load it, so that its errors show once. */
+export function trainFrom(load: () => Promise<LoadedConfig>, { quiet }: { quiet?: boolean }): Promise<RunResult> {
+  return withRanks(builtins, async (ranks) => {
+    const loaded = await load();
+    const { length: size } = devicesIn(loaded.value.devices);
+    if (ranks.size > 1 || size < 2) return trainAsRank(loaded, ranks, quiet);
+    return (await import("./local_ranks.ts")).trainOnLocalRanks(loaded, size, quiet);
+  });
+}
+
+/** Does this process's part of a training. */
+export async function trainAsRank(loaded: LoadedConfig, ranks: Membership, quiet?: boolean): Promise<RunResult> {
+  const log = createLog({ debug: loaded.value.debug === true, quiet, ranks });
+  return withRun(await setUp(loaded, builtins, log, ranks), log, async (trainer, run) => ({
     id: run.id,
     folder: run.folder,
     metrics: await trainer.train(run),
+    rank: ranks.rank,
   }));
 }
 
 /** Validates all kinds and builds the model and the trainer, without data or a device. Returns the parameter count. */
 export async function dryRun(loaded: LoadedConfig): Promise<number> {
   const { config } = await setUp(loaded, builtins, createLog());
+  return checkTraining(config, config.devices?.length ?? 1);
+}
+
+/** The same for a validated config on so many ranks. */
+export async function checkTraining(config: RunConfig, ranks: number): Promise<number> {
   const model = await buildModel(config.model, config.seed);
-  await config.trainer.create();
+  await (await config.trainer.create()).check?.(config, model, ranks);
   return countParameters(model);
 }

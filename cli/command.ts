@@ -1,7 +1,7 @@
 // What all commands share: parsing arguments, help, errors and the exit status.
 import process from "node:process";
 import { parseArgs } from "node:util";
-import { ConfigError, EddyError, suggest } from "../core/mod.ts";
+import { ConfigError, EddyError, ReportedElsewhere, suggest } from "../core/mod.ts";
 
 /** An option: one that takes a value names it, as in `value: "FILE"`. */
 export interface Option {
@@ -66,6 +66,7 @@ function helpText(usage: string, options: Record<string, Option>): string {
 }
 
 function report(error: unknown): number {
+  if (error instanceof ReportedElsewhere) return error.exitCode;
   // Anything else is a bug, in Eddy or in a plugin, and its stack is what mends it.
   if (!(error instanceof EddyError)) console.error(error);
   else if (error instanceof ConfigError && error.problems.length > 1) {

@@ -32,6 +32,7 @@ Overrides:
     const isFolder = overrides.length > 0 && (!isOverride(overrides[0]) || existsSync(overrides[0]));
     const run = isFolder ? overrides.shift() : takeNamedRun(overrides);
     if (!run) throw new ConfigError("name the run to evaluate: eval OUTPUT_PATH/RUN_ID/STAGE_NAME");
-    print(JSON.stringify((await evaluate(run, { overrides, config: hp })).metrics));
+    const { metrics, rank } = await evaluate(run, { overrides, config: hp });
+    if (rank === 0) print(JSON.stringify(metrics));
   },
 });

@@ -3,7 +3,7 @@
  * @module
  */
 import { defaultConfig } from "../api/default_config.ts";
-import { dryRun, trainLoaded } from "../api/train.ts";
+import { dryRun, trainFrom } from "../api/train.ts";
 import { ConfigError, formatOrigin, formatYaml, type KeyPath, loadConfig, type LoadedConfig } from "../core/mod.ts";
 import { isOverride, main, print } from "./command.ts";
 
@@ -41,12 +41,16 @@ Overrides:
   },
   async run(options, rest) {
     const file = options.hp ?? (rest.length > 0 && !isOverride(rest[0]) ? rest.shift() : undefined);
-    const loaded = await loadConfig(file ?? { name: "the built-in example", value: defaultConfig }, rest);
-    if (options.profile) addProfiler(loaded.value.trainer);
+    async function load(): Promise<LoadedConfig> {
+      const loaded = await loadConfig(file ?? { name: "the built-in example", value: defaultConfig }, rest);
+      if (options.profile) addProfiler(loaded.value.trainer);
+      return loaded;
+    }
     if (options["print-config"] || options["print-origins"]) {
+      const loaded = await load();
       if (loaded.problems.length > 0) throw new ConfigError(loaded.problems);
       print(options["print-config"] ? formatYaml(loaded.value) : originLines(loaded, loaded.value, []).join("\n"));
-    } else if (options["dry-run"]) print(`parameters: ${await dryRun(loaded)}`);
-    else await trainLoaded(loaded, {});
+    } else if (options["dry-run"]) print(`parameters: ${await dryRun(await load())}`);
+    else await trainFrom(load, {});
   },
 });

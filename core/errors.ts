@@ -4,6 +4,15 @@ export class EddyError extends Error {
   readonly exitCode: number = 1;
 }
 
+/** A failure of a run that another of its ranks shows. Commands print nothing for it. */
+export class ReportedElsewhere extends EddyError {
+  override name = "ReportedElsewhere";
+
+  constructor(message: string, override readonly exitCode: number) {
+    super(message);
+  }
+}
+
 /** Keys and list positions that lead from the root of a config to one value. */
 export type KeyPath = readonly (string | number)[];
 

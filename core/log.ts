@@ -21,13 +21,26 @@ export interface RunLog extends Log {
   keepIn(path: string): void;
   /** Writes to the file alone. */
   record(message: string): void;
+  /** The warnings since the last call that a rank other than 0 has kept to itself. */
+  takeWarnings(): string[];
+}
+
+/** How a log behaves. */
+export interface LogOptions {
+  readonly debug?: boolean;
+  /** Leaves the console to warnings. */
+  readonly quiet?: boolean;
+  /** Of several ranks, only the first shows anything. */
+  readonly ranks?: { readonly rank: number; readonly size: number };
 }
 
 const CLEAR_LINE = "\r\x1b[K";
 
-/** Lines go to the standard output, warnings to the standard error. `quiet` leaves the console to warnings. */
-export function createLog({ debug = false, quiet = false }: { debug?: boolean; quiet?: boolean } = {}): RunLog {
-  const interactive = !quiet && process.stdout.isTTY === true && process.env.TERM !== "dumb";
+/** Lines go to the standard output, warnings to the standard error. */
+export function createLog({ debug = false, quiet = false, ranks = { rank: 0, size: 1 } }: LogOptions = {}): RunLog {
+  if (ranks.rank > 0) return silentLog();
+  // mpirun hands its ranks a terminal, even when its own output goes to a file.
+  const interactive = !quiet && ranks.size === 1 && process.stdout.isTTY === true && process.env.TERM !== "dumb";
   const warned = new Set<string>();
   let [file, unwritten, statusLine] = ["", "", ""];
 
@@ -58,6 +71,7 @@ export function createLog({ debug = false, quiet = false }: { debug?: boolean; q
     interactive,
     info,
     record,
+    takeWarnings: () => [],
     debug: (message) => debug && info(message),
     warn(message) {
       if (warned.has(message)) return;
@@ -73,5 +87,20 @@ export function createLog({ debug = false, quiet = false }: { debug?: boolean; q
     keepIn(path) {
       file = path;
     },
+  };
+}
+
+function silentLog(): RunLog {
+  const warnings = new Set<string>();
+  const ignore = () => {};
+  return {
+    interactive: false,
+    debug: ignore,
+    info: ignore,
+    status: ignore,
+    record: ignore,
+    keepIn: ignore,
+    warn: (message) => void warnings.add(message),
+    takeWarnings: () => [...warnings].filter((message) => warnings.delete(message)),
   };
 }

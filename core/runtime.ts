@@ -1,8 +1,9 @@
 // All that differs between Deno and Bun.
-import { closeSync, openSync } from "node:fs";
+import { closeSync, existsSync, openSync } from "node:fs";
 import nodeModule from "node:module";
+import { dirname, join, resolve } from "node:path";
 import process from "node:process";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import * as valibot from "valibot";
 import { EddyError, messageOf } from "./errors.ts";
 import { EXPORTS, NAME } from "./package.gen.ts";
@@ -75,6 +76,21 @@ export async function importDefault(specifier: string): Promise<unknown> {
   // Bun knows packages by their bare name only, and gets those of JSR through npm.
   const bare = /^(npm|jsr):/.test(specifier) ? specifier.slice(4).replace(/(?<=.)@[^/]*/, "") : specifier;
   return (await import(bare)).default;
+}
+
+/** The command that runs the module at `url` as this process runs: on the same runtime, and in the same project. */
+export function commandFor(url: string): string[] {
+  const module = url.startsWith("file:") ? fileURLToPath(url) : url;
+  if (RUNTIME === "bun") return [process.execPath, module];
+  // Deno would look for its settings above that module, which may lie in another project.
+  const main = process.argv[1] ?? "";
+  const settings = denoSettingsAbove(existsSync(main) ? dirname(resolve(main)) : process.cwd());
+  return [process.execPath, "run", "-A", ...settings ? ["--config", settings] : [], module];
+}
+
+function denoSettingsAbove(folder: string): string | undefined {
+  return ["deno.json", "deno.jsonc"].map((name) => join(folder, name)).find((file) => existsSync(file)) ??
+    (dirname(folder) === folder ? undefined : denoSettingsAbove(dirname(folder)));
 }
 
 /** Where Dawn, which gives Bun its WebGPU, is installed. */

@@ -40,6 +40,11 @@ const builtins: Builtins = {
     gpu: [{ kind: "webgpu.Gpu" }],
     mps: [{ kind: "webgpu.Gpu" }],
   },
+  launcher: {
+    // mpirun comes first: within a job, its ranks also inherit what SLURM says of mpirun's own helpers.
+    counters: ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"],
+    load: () => import("./mpi/mod.ts"),
+  },
 };
 
 export default builtins;

@@ -1,9 +1,11 @@
 import type { NdArray } from "../array.ts";
 import type { ConfigMap } from "../config/mod.ts";
 import type { Backend, Tensor, Variable } from "../graph/mod.ts";
+import type { RunConfig } from "../run/run_config.ts";
 import type { Setup } from "../run/setup.ts";
 import type { Awaitable, Batch } from "./data.ts";
 import type { BuiltModel } from "./model.ts";
+import type { Ranks } from "./ranks.ts";
 
 /** Metric values by key, such as `loss/test/total`. */
 export type Metrics = Readonly<Record<string, number>>;
@@ -15,15 +17,21 @@ export interface Run {
   readonly folder: string;
   readonly model: BuiltModel;
   readonly backend: Backend;
+  /** The processes that do it together; one, unless a launcher has started more. */
+  readonly ranks: Ranks;
+  /** The new warnings of a rank other than 0, for the trainer to hand to that one. */
+  takeWarnings(): string[];
   /**
    * Creates and locks the folder, if that is not done yet, and stores `config` in it. A trainer calls it once all of
-   * its parts are built, so that a wrong config leaves nothing behind.
+   * its parts are built, so that a wrong config leaves nothing behind. It does nothing on ranks other than 0.
    */
   claimFolder(config?: ConfigMap): Promise<void>;
 }
 
 /** Does the work of a run. Both methods return the last value of each metric. */
 export interface Trainer {
+  /** Throws what `train` would on so many ranks, as far as that can be told without data or a device. */
+  check?(config: RunConfig, model: BuiltModel, ranks: number): Promise<void>;
   train(run: Run): Promise<Metrics>;
   /** Fires the evaluating callbacks once, with the weights of the checkpoint in the folder `checkpoint`. */
   evaluate(run: Run, checkpoint: string): Promise<Metrics>;
@@ -125,6 +133,11 @@ export interface CallbackState<State = unknown> {
 
 /** Work beside the loop. All members are optional; callbacks take their turns in the order of the config. */
 export interface Callback {
+  /**
+   * Gives it its turns on every rank, each with a share of its dataset's batches, which may be none. It then joins its
+   * results through `run.ranks`. Without this, ranks other than 0 use only `weights`, `traceUpdate` and `close`.
+   */
+  readonly onAllRanks?: boolean;
   /** Key of the dataset whose batches `fire` gets. Only callbacks that have one take part in `eval`. */
   readonly dataset?: string;
   /** The name of the set of `weights` that it evaluates, if not the model's own. */

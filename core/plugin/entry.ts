@@ -1,5 +1,6 @@
 import type * as v from "valibot";
 import type { Awaitable } from "../contracts/data.ts";
+import type { Seat } from "../contracts/ranks.ts";
 import type { ConfigError, KeyPath } from "../errors.ts";
 import type { Log } from "../log.ts";
 import type { CommonOptions } from "./common_fields.ts";
@@ -13,6 +14,8 @@ export interface Context {
   /** Where in the config this entry stands. */
   readonly path: KeyPath;
   readonly log: Log;
+  /** The cores and the GPU that this process may use. */
+  readonly seat: Seat;
   /**
    * The result of `compute`, worked out once for the run. Loader workers, which call the same factories again, get a
    * structured clone of it; a `SharedArrayBuffer` in it is shared.

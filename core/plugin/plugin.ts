@@ -1,3 +1,4 @@
+import type { Launcher } from "../contracts/ranks.ts";
 import { ConfigError } from "../errors.ts";
 import { suggest } from "../suggest.ts";
 import type { Alias, Entry } from "./entry.ts";
@@ -55,4 +56,10 @@ export interface Builtins {
   readonly accelerators: Readonly<
     Record<string, readonly { readonly kind: string; readonly [field: string]: unknown }[]>
   >;
+  /** What connects several processes. It is loaded only if the first of its `counters` that is set is above 1. */
+  readonly launcher?: {
+    /** The environment variables in which launchers say how many processes they have started. */
+    readonly counters: readonly string[];
+    load(): Promise<{ readonly default: Launcher }>;
+  };
 }

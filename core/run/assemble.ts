@@ -9,6 +9,7 @@ import type { Lock } from "../lock.ts";
 import type { RunLog } from "../log.ts";
 import { lockFolder, newRunId, runFolder } from "./folder.ts";
 import { buildModel } from "./model.ts";
+import { fromFirstRank } from "./ranks.ts";
 import type { Setup } from "./setup.ts";
 
 /** Opens the config's `backend`, or else the first that works of those that its `accelerator` stands for. */
@@ -33,20 +34,30 @@ export async function withRun<Result>(
   log: RunLog,
   work: (trainer: Trainer, run: Run) => Promise<Result>,
 ): Promise<Result> {
-  const { config } = setup;
+  const { config, ranks } = setup;
   const model = await buildModel(config.model, config.seed);
   const trainer = await config.trainer.create();
-  const id = config.run_id ?? newRunId();
+  const id = config.run_id ?? await fromFirstRank(ranks, newRunId);
   const folder = runFolder(config, id, config.stage_name);
   const backend = await openBackend(setup);
   let lock: Lock | undefined;
   const claimFolder: Run["claimFolder"] = async (stored) => {
+    if (ranks.rank > 0) return;
     lock ??= await lockFolder(setup, id, folder);
     log.keepIn(join(folder, "log.txt"));
     if (stored) await replaceFile(join(folder, "hp_resolved.yaml"), formatYaml({ ...stored, run_id: id }));
   };
   try {
-    return await work(trainer, { setup, id, folder, model, backend, claimFolder });
+    return await work(trainer, {
+      setup,
+      id,
+      folder,
+      model,
+      backend,
+      ranks,
+      claimFolder,
+      takeWarnings: log.takeWarnings,
+    });
   } catch (error) {
     log.record(`error: ${messageOf(error)}`);
     throw error;

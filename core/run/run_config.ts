@@ -2,6 +2,7 @@
 import * as v from "valibot";
 import type { Configured } from "../plugin/entry.ts";
 import { described, integer, kindOf, text } from "../plugin/fields.ts";
+import { devices, slurm, type SlurmOptions } from "./cluster_fields.ts";
 
 /** The validated top level of a config. */
 export interface RunConfig {
@@ -11,6 +12,8 @@ export interface RunConfig {
   readonly tracker?: Configured<"trackers">;
   readonly backend?: Configured<"backends">;
   readonly accelerator: string;
+  readonly devices?: readonly number[];
+  readonly slurm?: SlurmOptions;
   readonly output_path: string;
   readonly name?: string;
   readonly stage_name?: string;
@@ -78,6 +81,11 @@ export function runSchema(accelerators: readonly string[]): v.GenericSchema<unkn
       "A backend with its settings, in place of the one that `accelerator` picks.",
       v.optional(kindOf("backends")),
     ),
+    devices: described(
+      "Such as `0,1`: a rank for each, with the GPU of that number or a share of the cores.",
+      v.optional(devices),
+    ),
+    slurm: described("What `submit` asks SLURM for.", v.optional(slurm)),
     output_path: described("The run's folder is `output_path/run_id/stage_name`.", text()),
     name: v.optional(text()),
     stage_name: v.optional(folderName),

@@ -5,6 +5,7 @@ import process from "node:process";
 import { isDeepStrictEqual } from "node:util";
 import type { ConfigMap, LoadedConfig } from "../config/mod.ts";
 import type { Awaitable } from "../contracts/data.ts";
+import type { Ranks, Seat } from "../contracts/ranks.ts";
 import { ConfigError, type KeyPath, type Origin, type Problem } from "../errors.ts";
 import type { Log } from "../log.ts";
 import { Catalog } from "../plugin/catalog.ts";
@@ -13,6 +14,8 @@ import { kindOf } from "../plugin/fields.ts";
 import type { Builtins } from "../plugin/plugin.ts";
 import type { RegistryName } from "../plugin/registries.ts";
 import { isMap, Validator } from "../validation/validator.ts";
+import { devicesIn } from "./cluster_fields.ts";
+import { alone, differenceBetween, type Membership } from "./ranks.ts";
 import { strayKeyProblems } from "./stray_keys.ts";
 import { type RunConfig, runSchema, TORCH_KEYS } from "./run_config.ts";
 
@@ -20,6 +23,7 @@ import { type RunConfig, runSchema, TORCH_KEYS } from "./run_config.ts";
 export interface Recipe {
   readonly builtinsUrl: string;
   readonly workingFolder: string;
+  readonly seat: Seat;
   /** With the paths of its `plugins` made absolute. */
   readonly config: ConfigMap;
   /** The results of `Context.once` so far. */
@@ -41,23 +45,45 @@ export interface Setup extends Configurer {
   readonly written: ConfigMap;
   /** The command line's overrides, as they were given. */
   readonly overrides: readonly string[];
+  /** The processes that run it together. A worker thread is alone. */
+  readonly ranks: Ranks;
+  readonly seat: Seat;
   /** An error about the value at `path`, with its file and line. */
   error(message: string, path: KeyPath): ConfigError;
   recipe(): Recipe;
 }
 
 /** Validates a config. Throws one `ConfigError` with all of its problems. */
-export async function setUp(loaded: LoadedConfig, builtins: Builtins, log: Log): Promise<Setup> {
+export async function setUp(
+  loaded: LoadedConfig,
+  builtins: Builtins,
+  log: Log,
+  ranks: Membership = alone(),
+): Promise<Setup> {
+  await checkSameConfig(loaded, ranks);
   const config = { ...loaded.value };
   if (Array.isArray(config.plugins)) {
     config.plugins = config.plugins.map((source, index) => locatePlugin(source, loaded, index));
   }
   const idle = TORCH_KEYS.filter((key) => config[key] !== undefined && config[key] !== null);
   if (idle.length > 0) log.warn(`${idle.join(", ")}: meant for PyTorch, and without effect here.`);
-  const recipe = { builtinsUrl: builtins.url, workingFolder: process.cwd(), config, results: new Map() };
+  const recipe = recipeFor(config, builtins, ranks.seat);
   const known = runSchema(Object.keys(builtins.accelerators));
   const problems = [...loaded.problems, ...strayKeyProblems(loaded, known)];
-  return { ...await validate(recipe, builtins, log, loaded.originOf, problems), overrides: loaded.overrides };
+  return { ...await validate(recipe, builtins, log, loaded.originOf, problems), overrides: loaded.overrides, ranks };
+}
+
+async function checkSameConfig({ value, originOf }: LoadedConfig, ranks: Ranks): Promise<void> {
+  const { path, text } = await differenceBetween(ranks, value) ?? {};
+  if (!path) return;
+  const message = `is ${text}. All ranks need the same config: give them the same files, arguments and environment.`;
+  throw new ConfigError([{ message, path, origin: originOf(path) }]);
+}
+
+function recipeFor(config: ConfigMap, builtins: Builtins, { cores, device }: Seat): Recipe {
+  const listed = devicesIn(config.devices);
+  const seat = { cores, device: listed.length > 0 ? listed[(device ?? 0) % listed.length] : device };
+  return { builtinsUrl: builtins.url, workingFolder: process.cwd(), seat, config, results: new Map() };
 }
 
 /** The same setup in another thread. */
@@ -68,8 +94,7 @@ export async function setUpAgain(recipe: Recipe, log: Log): Promise<Setup> {
 
 /** For building single parts without a whole config. `config` is what their factories see as the top level. */
 export async function configurer(builtins: Builtins, log: Log, config: ConfigMap = {}): Promise<Configurer> {
-  const recipe = { builtinsUrl: builtins.url, workingFolder: process.cwd(), config, results: new Map() };
-  const { parts, validator } = await open(recipe, builtins, log, () => undefined);
+  const { parts, validator } = await open(recipeFor(config, builtins, alone().seat), builtins, log, () => undefined);
   throwProblems(validator.problems);
   return parts;
 }
@@ -94,13 +119,15 @@ async function validate(recipe: Recipe, builtins: Builtins, log: Log, originOf: 
     config,
     written: recipe.config,
     overrides: [],
+    ranks: alone(),
+    seat: recipe.seat,
     error: (message, path) => validator.locate([{ message }], path),
     recipe: () => ({ ...recipe, results }),
   } satisfies Setup;
 }
 
 async function open(
-  { config, workingFolder, results: given }: Recipe,
+  { config, workingFolder, seat, results: given }: Recipe,
   builtins: Builtins,
   log: Log,
   originOf: OriginOf,
@@ -112,7 +139,7 @@ async function open(
     if (!pending.has(key)) pending.set(key, work());
     return pending.get(key) as Promise<Value>;
   }
-  const context = { seed: typeof config.seed === "number" ? config.seed : 0, config, log, once };
+  const context = { seed: typeof config.seed === "number" ? config.seed : 0, config, log, seat, once };
   const catalog = new Catalog(builtins, workingFolder);
   const validator = new Validator(catalog, context, originOf);
   for (const [index, source] of (Array.isArray(config.plugins) ? config.plugins : []).entries()) {

@@ -10,7 +10,7 @@ import {
   type NdArray,
   sameShape,
 } from "../../core/mod.ts";
-import { addTo, evaluationFields, logResult, type Means, valuesOf } from "../callbacks/mod.ts";
+import { addTo, evaluationFields, logResult, type Means, overAllRanks, valuesOf } from "../callbacks/mod.ts";
 import { createGallery, type Gallery } from "../report/mod.ts";
 import { cutPoints, predictInChunks } from "./chunks.ts";
 import { positionsFor, samplesOf } from "./shown_samples.ts";
@@ -96,12 +96,13 @@ export const fieldMetrics: Entry<"callbacks"> = define(
     return {
       dataset,
       evaluates: weights,
+      onAllRanks: true,
       async fire(batches) {
         const means: Means = {};
         const gallery = createGallery(training, dataset, weights);
         for await (const batch of batches) await scoreBatch(means, gallery, batch);
         await gallery.save();
-        const results = Object.entries(valuesOf(means));
+        const results = Object.entries(valuesOf(await overAllRanks(training, means)));
         if (results.length === 0) {
           throw new EddyError(`no output of the model has a target in the dataset "${dataset}"`);
         }

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { define, described, EddyError, type Entry, type NdArray, pick } from "../../core/mod.ts";
-import { evaluationFields, logResult } from "./shared.ts";
+import { evaluationFields, logResult, overAllRanks } from "./shared.ts";
 
 /** For each row, where its largest value is, or -1 if it has none above `floor`. */
 function largestIn({ data, shape }: NdArray, floor: number): number[] {
@@ -25,6 +25,7 @@ export const accuracy: Entry<"callbacks"> = define(
   ({ dataset_key: dataset, weights, output, label_property }, { training }) => ({
     dataset,
     evaluates: weights,
+    onAllRanks: true,
     async fire(batches) {
       let [hits, count] = [0, 0];
       for await (const batch of batches) {
@@ -37,8 +38,9 @@ export const accuracy: Entry<"callbacks"> = define(
         count += classes.filter((label) => label >= 0).length;
         hits += classes.filter((label, row) => label >= 0 && label === guesses[row]).length;
       }
-      if (count === 0) throw new EddyError(`the dataset "${dataset}" has no labeled sample to score`);
-      logResult(training, weights, `metrics/${dataset}/accuracy`, hits / count);
+      const { all } = await overAllRanks(training, { all: { sum: hits, count } });
+      if (all.count === 0) throw new EddyError(`the dataset "${dataset}" has no labeled sample to score`);
+      logResult(training, weights, `metrics/${dataset}/accuracy`, all.sum / all.count);
     },
   }),
 );

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { define, described, type Entry } from "../../core/mod.ts";
-import { addTo, evaluationFields, labelOf, logResult, type Means, valuesOf } from "./shared.ts";
+import { addTo, evaluationFields, labelOf, logResult, type Means, overAllRanks, valuesOf } from "./shared.ts";
 
 /** `callbacks.OnlineLoss` */
 export const onlineLoss: Entry<"callbacks"> = define(
@@ -40,6 +40,7 @@ export const offlineLoss: Entry<"callbacks"> = define(
   ({ dataset_key: dataset, weights, output_patterns_to_log: patterns }, { training, interval }) => ({
     dataset,
     evaluates: weights,
+    onAllRanks: true,
     async fire(batches) {
       const [losses, extras]: Means[] = [{}, {}];
       for await (const batch of batches) {
@@ -50,14 +51,14 @@ export const offlineLoss: Entry<"callbacks"> = define(
           if (patterns.some((pattern) => name.includes(pattern))) addTo(extras, name, value * weight, weight);
         }
       }
-      const means = valuesOf(losses);
+      const means = valuesOf(await overAllRanks(training, losses));
       const total = Object.values(means).reduce((sum, mean) => sum + mean, 0);
       for (const [name, mean] of Object.entries({ ...means, total })) {
         logResult(training, weights, `loss/${dataset}/${name}`, mean);
         const online = training.metrics.current[`loss/online/${name}/${labelOf(interval)}`];
         if (online !== undefined) logResult(training, weights, `lossdiff/${dataset}/${name}`, mean - online);
       }
-      for (const [name, mean] of Object.entries(valuesOf(extras))) {
+      for (const [name, mean] of Object.entries(valuesOf(await overAllRanks(training, extras)))) {
         logResult(training, weights, `${name}/${dataset}`, mean);
       }
     },

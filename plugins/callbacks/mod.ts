@@ -14,7 +14,7 @@ import { progress } from "./progress.ts";
 import { fixedEarlyStopper, metricEarlyStopper } from "./stoppers.ts";
 import { storeCode } from "./store_code.ts";
 
-export { addTo, evaluationFields, logResult, type Means, valuesOf } from "./shared.ts";
+export { addTo, evaluationFields, logResult, type Means, overAllRanks, valuesOf } from "./shared.ts";
 
 const plugin: Plugin = definePlugin({
   name: "callbacks",

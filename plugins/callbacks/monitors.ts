@@ -64,7 +64,7 @@ export const counts: Entry<"callbacks"> = define(
   noFields("Says what is about to be trained, and puts `ds_stats/DATASET/len` and `param_count/…` in the summary."),
   (_, { training }) => ({
     start() {
-      const { run: { model, backend, folder, setup: { log, config } }, datasetLengths, metrics, end } = training;
+      const { run: { model, backend, folder, ranks, setup: { log, config } }, datasetLengths, metrics, end } = training;
       const sizeOf = (parts: typeof model.parts) =>
         variablesBelow(model.parameters, parts.map(({ path }) => path)).reduce((sum, { size }) => sum + size, 0);
       const groups = model.parts.length > 1
@@ -80,7 +80,8 @@ export const counts: Entry<"callbacks"> = define(
       log.info(
         `Training ${model.name} (${sizeOf(model.parts).toLocaleString("en")} parameters) for ${end.update} updates`,
       );
-      log.info(`  samples: ${samples}\n  backend: ${backend.description}\n  folder:  ${folder}`);
+      const each = ranks.size > 1 ? `, on each of ${ranks.size} ranks` : "";
+      log.info(`  samples: ${samples}\n  backend: ${backend.description}${each}\n  folder:  ${folder}`);
     },
   }),
 );

@@ -70,6 +70,15 @@ export function addTo(means: Means, name: string, sum: number, count = 1): void 
   means[name] = { sum: old.sum + sum, count: old.count + count };
 }
 
+/** The means over what all ranks have added. Each rank has to call it. */
+export async function overAllRanks({ run }: Training, own: Means): Promise<Means> {
+  const means: Means = {};
+  for (const [name, { sum, count }] of (await run.ranks.gather(own)).flatMap(Object.entries)) {
+    addTo(means, name, sum, count);
+  }
+  return means;
+}
+
 /** The means that have something in them. */
 export function valuesOf(means: Means): Metrics {
   return Object.fromEntries(

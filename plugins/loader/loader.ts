@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import type { BuiltModel, Setup } from "../../core/mod.ts";
 import type { BatchRequest } from "../samplers/mod.ts";
 import { openFeeds } from "./feeds.ts";
@@ -17,13 +16,13 @@ export interface Loader {
 }
 
 /** Few, since the CPU backend wants all cores and each worker holds its own copy of the datasets. */
-function defaultWorkers(): number {
-  return Math.min(4, Math.max(1, Math.floor(availableParallelism() / 2)));
+function defaultWorkers(cores: number): number {
+  return Math.min(4, Math.max(1, Math.floor(cores / 2)));
 }
 
 /** Opens the training set and the datasets with the given keys. Workers build `model` again from the config. */
 export async function openLoader(setup: Setup, model: BuiltModel, keys: readonly string[]): Promise<Loader> {
-  const { datasets, seed, num_workers = defaultWorkers() } = setup.config;
+  const { datasets, seed, num_workers = defaultWorkers(setup.seat.cores) } = setup.config;
   const trainKey = Object.hasOwn(datasets, "train") ? "train" : Object.keys(datasets)[0];
   const allKeys = [...new Set([trainKey, ...keys])];
   const feeds = await openFeeds(setup, allKeys, model);

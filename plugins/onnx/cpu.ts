@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import * as v from "valibot";
 import { define, described, type Entry, integer } from "../../core/mod.ts";
 
@@ -8,11 +7,11 @@ export const cpu: Entry<"backends"> = define(
     "Computes on the CPU through ONNX Runtime.",
     v.strictObject({
       threads: described(
-        "How many threads compute; by default one for each core that the process may use. " +
+        "How many threads compute; by default one for each core that the process has to itself. " +
           "Results repeat bit for bit only with the same number.",
         v.optional(integer()),
       ),
     }),
   ),
-  async ({ threads = availableParallelism() }) => (await import("./runtime/backend.ts")).openBackend(threads),
+  async ({ threads }, { seat }) => (await import("./runtime/backend.ts")).openBackend(threads ?? seat.cores),
 );

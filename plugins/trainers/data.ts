@@ -1,5 +1,5 @@
 // The open datasets of a session, and the order in which their batches come.
-import type { BuiltModel, ConfigMap, Setup } from "../../core/mod.ts";
+import type { BuiltModel, ConfigMap, Ranks, Setup } from "../../core/mod.ts";
 import { type Loaded, type Loader, openLoader } from "../loader/mod.ts";
 import {
   type Evaluation,
@@ -9,8 +9,9 @@ import {
   planTraining,
   sequentialSampler,
 } from "../samplers/mod.ts";
-import { microBatchSize, type TrainerOptions } from "./fields.ts";
-import type { Hook } from "./hooks.ts";
+import type { TrainerOptions } from "./fields.ts";
+import { type Hook, runsOn } from "./hooks.ts";
+import { batchSizePerRank, boundsOf, shareOf } from "./shares.ts";
 
 /** The batches of training and of the evaluations in between. */
 export type Stream = AsyncGenerator<Loaded<InterleavedRequest>>;
@@ -27,8 +28,10 @@ export async function* nextGroup(stream: Stream): Stream {
 /** Open datasets, with the course of training that they and the trainer's limits give. */
 export class Data {
   readonly plan: Plan;
+  readonly #batchSize: number;
 
-  private constructor(readonly loader: Loader, private readonly options: TrainerOptions) {
+  private constructor(readonly loader: Loader, options: TrainerOptions, private readonly ranks: Ranks) {
+    this.#batchSize = batchSizePerRank(options, ranks.size);
     const { effective_batch_size: batchSize, max_epochs, max_updates = Infinity, max_samples = Infinity } = options;
     const updates = Math.min(max_updates, Math.floor(max_samples / batchSize));
     const limits = { maxEpochs: max_epochs, maxUpdates: updates < Infinity ? updates : undefined };
@@ -37,7 +40,7 @@ export class Data {
 
   /** Opens all datasets of `setup`. */
   static async open(setup: Setup, model: BuiltModel, options: TrainerOptions): Promise<Data> {
-    return new Data(await openLoader(setup, model, Object.keys(setup.config.datasets)), options);
+    return new Data(await openLoader(setup, model, Object.keys(setup.config.datasets)), options, setup.ranks);
   }
 
   /** The samples in an epoch, before those are dropped that fill no batch. */
@@ -53,6 +56,14 @@ export class Data {
   /** One pass for each of `hooks` that evaluates a dataset. */
   evaluation(hooks: readonly Hook[]): Stream {
     return this.#stream(0, hooks, true);
+  }
+
+  /** Whether a stream holds batches for `hook` on this rank. */
+  feeds(hook: Hook): boolean {
+    const [pass] = this.#passOf(hook);
+    if (!pass || !runsOn(this.ranks, hook.callback)) return false;
+    const [start, end] = boundsOf(this.ranks, Math.ceil(pass.sampler.length / pass.batchSize));
+    return start < end;
   }
 
   /** Throws if one of `hooks` has no samples to evaluate. */
@@ -80,7 +91,7 @@ export class Data {
   #passOf({ callback: { dataset }, configured, interval }: Hook): Evaluation[] {
     if (dataset === undefined) return [];
     const { length, sampler } = this.loader.sources[dataset];
-    const batchSize = configured.options.batch_size ?? microBatchSize(this.options);
+    const batchSize = configured.options.batch_size ?? this.#batchSize;
     // The training set's sampler may repeat or leave out samples, which would bend a metric.
     const inOrder = dataset === this.loader.trainKey ? sequentialSampler(length) : sampler;
     return [{ dataset, sampler: inOrder, interval, batchSize }];
@@ -88,8 +99,12 @@ export class Data {
 
   #stream(start: number, hooks: readonly Hook[], evaluationOnly: boolean): Stream {
     const { sources, trainKey: dataset } = this.loader;
-    const train = { dataset, sampler: sources[dataset].sampler, microBatchSize: microBatchSize(this.options) };
-    const evaluations = hooks.flatMap((hook) => this.#passOf(hook));
-    return this.loader.stream(interleave({ plan: this.plan, start, train, evaluations, evaluationOnly }));
+    const train = { dataset, sampler: sources[dataset].sampler, microBatchSize: this.#batchSize };
+    const fed = hooks.filter((hook) => this.feeds(hook));
+    const evaluations = fed.flatMap((hook) => this.#passOf(hook));
+    const requests = interleave({ plan: this.plan, start, train, evaluations, evaluationOnly });
+    const isShared = ({ evaluation }: InterleavedRequest) =>
+      evaluation === undefined || fed[evaluation].callback.onAllRanks === true;
+    return this.loader.stream(shareOf(requests, this.ranks, isShared));
   }
 }

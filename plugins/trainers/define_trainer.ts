@@ -4,6 +4,7 @@ import { evaluate } from "./evaluate.ts";
 import { intervalFields, microBatchSize, TORCH_ONLY, trainerFields, type TrainerOptions } from "./fields.ts";
 import { train } from "./loop.ts";
 import { type LossMaker, Session } from "./session.ts";
+import { check } from "./start.ts";
 
 /** What sets one trainer apart. */
 export interface TrainerDefinition<Fields extends v.ObjectEntries> {
@@ -15,9 +16,6 @@ export interface TrainerDefinition<Fields extends v.ObjectEntries> {
 }
 
 function noteUnused(options: TrainerOptions, log: Log): void {
-  if (!["float32", "fp32"].includes(options.precision)) {
-    log.warn(`precision ${options.precision} is not available: using float32.`);
-  }
   const set = TORCH_ONLY.filter((name) => Reflect.get(options, name) === true);
   if (set.length > 0) log.warn(`${set.join(", ")}: meant for PyTorch, and without effect here.`);
 }
@@ -44,6 +42,7 @@ export function defineTrainer<Fields extends v.ObjectEntries>(
     noteUnused(options, context.log);
     const makeLoss = definition.loss(options as unknown as Parameters<typeof definition.loss>[0], context);
     return {
+      check: (config, model, ranks) => check(config, model, options, ranks),
       train: (run) => Session.use(run, options, makeLoss, train),
       evaluate: (run, checkpoint) => Session.use(run, options, makeLoss, (session) => evaluate(session, checkpoint)),
     };

@@ -1,6 +1,7 @@
 // The counterpart of the training loop that only evaluates.
-import { ConfigError, type Metrics, type Setup } from "../../core/mod.ts";
+import { ConfigError, fromFirstRank, type Metrics, type Setup } from "../../core/mod.ts";
 import { type Checkpoint, openCheckpoint } from "../checkpoints/mod.ts";
+import { agree, checkSameData } from "./agreement.ts";
 import type { Hook } from "./hooks.ts";
 import type { Session } from "./session.ts";
 import { loadWeights } from "./start.ts";
@@ -17,6 +18,7 @@ export async function evaluate(session: Session, folder: string): Promise<Metric
 
   const keys = hooks.map(({ callback }) => callback.dataset!);
   await session.openData(await withOnly(keys, run.setup));
+  await checkSameData(session);
   session.data.checkEvaluated(hooks);
   session.datasetLengths = Object.fromEntries(keys.map((key) => [key, session.datasetLengths[key]]));
   session.position = session.end = checkpoint.manifest.position;
@@ -25,9 +27,10 @@ export async function evaluate(session: Session, folder: string): Promise<Metric
   run.setup.log.info(`Evaluating ${folder} into ${run.folder}`);
   for (const { callback } of hooks) await callback.start?.();
   await session.fire(hooks);
+  await agree(session, false);
   await metrics.commit(session.position);
   metrics.showResults();
-  return metrics.latest;
+  return fromFirstRank(run.ranks, () => metrics.latest);
 }
 
 /** The evaluating callbacks whose weights the checkpoint holds. Others would give a wrong figure the right name. */

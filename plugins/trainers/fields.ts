@@ -55,7 +55,7 @@ export const trainerFields: v.ObjectEntries = {
   forward_properties: described("Batch keys that the model gets; by default all but the targets.", names),
   target_properties: described("Batch keys that only the loss gets.", names),
   precision: described(
-    "One that the backend lacks gives float32, with a notice.",
+    "`float16` needs a WebGPU adapter with shader-f16. One that the backend lacks gives float32, with a warning.",
     v.optional(v.picklist(["float32", "fp32", "float16", "fp16", "bfloat16", "bf16"]), "float32"),
   ),
   skip_nan_loss: described(

@@ -1,5 +1,13 @@
 // The callbacks of a run: those of the config, then the default ones.
-import { type Callback, type Configured, type Interval, suggest, type Training, type Weights } from "../../core/mod.ts";
+import {
+  type Callback,
+  type Configured,
+  type Interval,
+  type Ranks,
+  suggest,
+  type Training,
+  type Weights,
+} from "../../core/mod.ts";
 import { intervalOf, type TrainerOptions } from "./fields.ts";
 
 /** A callback with what its config says about it. */
@@ -43,7 +51,18 @@ async function createHook(configured: Configured<"callbacks">, training: Trainin
     throw configured.error(`"${callback.dataset}" is not one of the datasets. ${suggest(callback.dataset, datasets)}`);
   }
   const id = configured.options.id ?? [configured.kind, callback.state?.key].filter(Boolean).join(" ");
-  return { id, configured, callback, interval };
+  return { id, configured, callback: runsOn(training.run.ranks, callback) ? callback : silenced(callback), interval };
+}
+
+/** Whether a callback takes its turns on this rank. */
+export function runsOn({ rank }: Ranks, { onAllRanks }: Callback): boolean {
+  return rank === 0 || onAllRanks === true;
+}
+
+/** What is left of a callback on the other ranks: its part in the graph, and what it says of itself. */
+function silenced(callback: Callback): Callback {
+  const { dataset, evaluates, weights, state, traceUpdate, close } = callback;
+  return { dataset, evaluates, weights, state, traceUpdate: traceUpdate?.bind(callback), close: close?.bind(callback) };
 }
 
 /** Builds the callbacks. Two that keep state under one id are an error. */

@@ -17,7 +17,7 @@ import { displayName, MetricsFile, readMetrics, summarize } from "../trackers/mo
 
 const show = (value: number) => String(Number(value.toPrecision(6)));
 
-/** The metrics of one run. */
+/** The metrics of one run. Rank 0 alone writes them. */
 export class Journal implements MetricLog {
   current: Record<string, number> = {};
   /** The last value of each metric. */
@@ -37,6 +37,7 @@ export class Journal implements MetricLog {
   /** Starts writing at `start`. A resumed run passes the folder that it comes from. */
   async open(config: ConfigMap, start: Position, source?: string): Promise<void> {
     const { run } = this;
+    if (run.ranks.rank > 0) return;
     const { tracker, debug } = run.setup.config;
     for (const { position, metrics } of source ? await readMetrics(source) : []) {
       if (position.update <= start.update) Object.assign(this.latest, metrics);
@@ -46,7 +47,7 @@ export class Journal implements MetricLog {
     this.#file = await MetricsFile.open(run.folder, start.update);
     await mkdir(join(run.folder, "basetracker"), { recursive: true });
     const { description, settings } = run.backend;
-    const about = { display_name: displayName(run), backend: { description, ...settings } };
+    const about = { display_name: displayName(run), backend: { description, ...settings }, ranks: run.ranks.size };
     await replaceFile(
       join(run.folder, "basetracker", "config.yaml"),
       formatYaml({ ...config, run_id: run.id, run: about }),
@@ -92,8 +93,8 @@ export class Journal implements MetricLog {
 
   /** Writes the metrics of `position`, if there are new ones. */
   async commit(position: Position): Promise<void> {
-    if (!this.#changed) return;
-    await this.#file!.append({ position, metrics: this.current });
+    if (!this.#changed || !this.#file) return;
+    await this.#file.append({ position, metrics: this.current });
     this.#changed = false;
     await this.#tracker?.record(position, this.current);
   }

@@ -1,25 +1,35 @@
 // The training loop.
-import { messageOf, type Metrics } from "../../core/mod.ts";
+import { EddyError, fromFirstRank, messageOf, type Metrics } from "../../core/mod.ts";
 import { positionName } from "../checkpoints/mod.ts";
+import { agree, haveSameWeights } from "./agreement.ts";
 import type { Session } from "./session.ts";
 import { type Signals, watchSignals } from "./signals.ts";
 import { prepare, start } from "./start.ts";
 import type { Steps } from "./steps.ts";
 
+const ALIKE = "Ranks need the same files and the same kind of hardware, a model that draws only from its scope, " +
+  "and onAllRanks in a callback that changes weights.";
+
 /** Trains until a limit, a callback or a signal ends it. */
 export async function train(session: Session): Promise<Metrics> {
-  const { run: { id, setup: { log } }, metrics } = session;
+  const { run: { id, ranks, setup: { log } }, metrics } = session;
   const steps = await prepare(session);
   const resumed = await start(session, steps);
   const first = session.position.update;
   const signals = watchSignals(log, { interrupt: session.options.save_on_sigint });
   try {
     for (const { callback } of session.hooks) await callback.start?.();
+    if (!await haveSameWeights(session)) throw new EddyError(`the ranks start from different weights. ${ALIKE}`);
     if (session.owesCallbacks) await session.fire(session.due);
     session.owesCallbacks = false;
+    await agree(session, false);
     const interrupted = await loop(session, steps, signals);
     const wasFinished = session.position.update === first && resumed?.manifest.tags.includes("last");
     if (!interrupted && (!wasFinished || session.end.update === 0)) await finish(session);
+    await agree(session, false);
+    if (!await haveSameWeights(session)) {
+      log.warn(`The ranks' weights have drifted apart; rank 0 saves its own. ${ALIKE}`);
+    }
     const tags = interrupted ? ["signal_interrupt"] : session.stopped ? ["last", "early_exit"] : ["last"];
     const folder = await session.save.full(steps, tags);
     log.status("");
@@ -33,7 +43,7 @@ export async function train(session: Session): Promise<Metrics> {
     signals.release();
   }
   metrics.showResults();
-  return metrics.latest;
+  return fromFirstRank(ranks, () => metrics.latest);
 }
 
 /** Returns whether a signal interrupted it. The last position is left for the caller to save. */
@@ -50,8 +60,9 @@ async function loop(session: Session, steps: Steps, signals: Signals): Promise<b
       for (const { callback } of hooks) await callback.afterUpdate?.();
       await session.fire(session.due, stream);
       session.owesCallbacks = false;
+      const interrupted = await agree(session, await signals.poll());
       if (!goesOn()) return false;
-      if (await signals.poll()) return true;
+      if (interrupted) return true;
       await (save.due ? save.full(steps, []) : metrics.commit(session.position));
     }
   } finally {

@@ -42,7 +42,8 @@ export class Optimization {
     this.parameters = parts.flatMap(({ groups }) => groups.flatMap(({ parameters }) => parameters));
   }
 
-  static async create(model: BuiltModel, span: Span): Promise<Optimization> {
+  /** Without a `span` it has no schedules, which serves to check the rest. */
+  static async create(model: BuiltModel, span?: Span): Promise<Optimization> {
     const parts: Part[] = [];
     for (const { name, path, optimizer, frozen } of model.parts) {
       if (frozen) continue;
@@ -58,8 +59,8 @@ export class Optimization {
         options,
         rule: await optimizer.create(),
         groups: await groupParameters(optimizer, parameters, path),
-        rate: await options.schedule_config?.create({ ...span, base: options.lr }),
-        decay: await options.weight_decay_schedule?.create({ ...span, base: options.weight_decay }),
+        rate: span && await options.schedule_config?.create({ ...span, base: options.lr }),
+        decay: span && await options.weight_decay_schedule?.create({ ...span, base: options.weight_decay }),
       });
     }
     return new Optimization(parts);

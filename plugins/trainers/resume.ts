@@ -91,7 +91,7 @@ async function branchOff({ folder, setup: { log } }: Run, resumed: Checkpoint): 
 }
 
 /** Says where the run goes on from, and what keeps it from having the bits of an unbroken one. */
-export function announce({ run, position }: Session, { folder, manifest }: Checkpoint): void {
+export function announce({ run, position }: Session, { folder, manifest }: Checkpoint, ranks: number): void {
   const { log, config } = run.setup;
   log.info(`Resuming from ${folder}`);
   const changes = [
@@ -100,6 +100,7 @@ export function announce({ run, position }: Session, { folder, manifest }: Check
     (manifest.config.seed ?? 0) !== config.seed && "the seed",
     JSON.stringify(manifest.backend.settings) !== JSON.stringify(run.backend.settings) &&
     `the backend (it was ${manifest.backend.description})`,
+    ranks !== run.ranks.size && `the number of ranks (it was ${ranks})`,
   ].filter(Boolean);
   if (changes.length > 0) {
     log.warn(`This run will not have the bits of an unbroken one, because of a change in ${changes.join(" and ")}.`);

@@ -23,9 +23,11 @@ export interface SavedState {
   readonly owes_callbacks: boolean;
   /** Updates in a row that were discarded. */
   readonly failures: number;
+  /** The number of ranks, if there were several. Nothing else in a state depends on it. */
+  readonly ranks?: number;
 }
 
-/** Writes the checkpoints of one session. */
+/** Writes the checkpoints of one session. On ranks other than 0 it writes nothing. */
 export class Saver implements Saves {
   /** Whether a checkpoint could not be written, or was refused. */
   hasFailed = false;
@@ -37,12 +39,20 @@ export class Saver implements Saves {
 
   /** Whether a callback or the clock asks for the full state. */
   get due(): boolean {
+    if (!this.#writes) return false;
     return this.#asked || performance.now() - this.#lastTime >= this.session.options.autosave_every_seconds * 1000;
   }
 
   state(keep: readonly string[] = []): void {
     this.#asked = true;
     this.keep(keep);
+  }
+
+  /** On a rank other than 0: what is to be kept, if a callback has asked for the full state since the last call. */
+  handOver(): string[] | undefined {
+    if (this.#writes || !this.#asked) return undefined;
+    this.#asked = false;
+    return [...this.keep([])];
   }
 
   /** Adds to what the full state of this position keeps for good. */
@@ -54,6 +64,7 @@ export class Saver implements Saves {
   }
 
   async weights(name: string, parts?: readonly string[]): Promise<void> {
+    if (!this.#writes) return;
     const { model } = this.session.run;
     const paths = parts ? model.parts.filter(({ name }) => parts.includes(name)).map(({ path }) => path) : [""];
     const tensors = await this.#readWeights(variablesBelow(variablesOf(model), paths));
@@ -63,6 +74,7 @@ export class Saver implements Saves {
   }
 
   async copy(from: string, to: string): Promise<void> {
+    if (!this.#writes) return;
     const source = this.#folderOf(from);
     if (!existsSync(source)) return this.session.run.setup.log.warn(`${source} is gone, so ${to} is not saved.`);
     await this.#watch(copyCheckpoint(source, this.#folderOf(to)));
@@ -73,6 +85,7 @@ export class Saver implements Saves {
   async full(steps: Steps, tags: readonly string[]): Promise<string> {
     await this.session.catchUp();
     const { run, position, hooks, owesCallbacks, metrics } = this.session;
+    if (!this.#writes) return this.#folderOf(positionName(position));
     const { slots } = steps.optimization;
     const optimizer = [...slots.waiting, ...await this.#read(slots.variables)].sort(([a], [b]) => a < b ? -1 : 1);
     const tensors = { ...await this.#readWeights([...variablesOf(run.model).values()]), optimizer: new Map(optimizer) };
@@ -81,6 +94,7 @@ export class Saver implements Saves {
       callbacks: Object.fromEntries(callbacks),
       owes_callbacks: owesCallbacks,
       failures: steps.failures,
+      ...run.ranks.size > 1 && { ranks: run.ranks.size },
     };
     // A resume does not repeat the updates before its checkpoint, so their metrics must be on the disk first.
     await metrics.commit(position);
@@ -90,6 +104,10 @@ export class Saver implements Saves {
     await prune(run.folder).catch((error) => run.setup.log.warn(`Old checkpoints stay for now: ${messageOf(error)}`));
     [this.#asked, this.#lastTime] = [false, performance.now()];
     return this.#folderOf(positionName(position));
+  }
+
+  get #writes(): boolean {
+    return this.session.run.ranks.rank === 0;
   }
 
   #folderOf(name: string): string {

@@ -129,9 +129,10 @@ export class Session implements Training {
     return this.data.loader.sources[dataset].denormalize(property, values);
   }
 
-  async #takeTurn({ callback }: Hook, stream: Stream): Promise<void> {
+  async #takeTurn(hook: Hook, stream: Stream): Promise<void> {
+    const { callback } = hook;
     this.#evaluated = callback.dataset;
-    const group = callback.dataset === undefined ? undefined : nextGroup(stream);
+    const group = this.data.feeds(hook) ? nextGroup(stream) : undefined;
     await callback.fire?.(this.#batchesOf(group));
     // A callback may have stopped short of its last batch, and the rest must not be trained on.
     for await (const _ of group ?? []);

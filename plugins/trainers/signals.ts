@@ -14,13 +14,13 @@ export interface Signals {
   release(): void;
 }
 
-/** Catches SIGTERM, SIGUSR1 and, if asked, Ctrl-C, of which a second one ends the process at once. */
+/** Catches SIGTERM, SIGUSR1, SIGUSR2 and, if asked, Ctrl-C, of which a second one ends the process at once. */
 export function watchSignals(log: Log, { interrupt }: { interrupt: boolean }): Signals {
   const firstSeen = new Map<string, number>();
   let lastTimer = performance.now();
   const names = [
     ...interrupt ? ["SIGINT"] : [],
-    ...process.platform === "win32" ? ["SIGBREAK"] : ["SIGTERM", "SIGUSR1"],
+    ...process.platform === "win32" ? ["SIGBREAK"] : ["SIGTERM", "SIGUSR1", "SIGUSR2"],
   ];
   const listeners = names.map((name) => {
     function listener(): void {

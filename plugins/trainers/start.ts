@@ -1,6 +1,15 @@
 // Where a run starts: fresh, from the weights that initializers give, or from a full state.
-import { ConfigError, type Values, type Variable } from "../../core/mod.ts";
+import {
+  type BuiltModel,
+  ConfigError,
+  fromFirstRank,
+  type RunConfig,
+  type Values,
+  type Variable,
+} from "../../core/mod.ts";
 import { checkFit, type Checkpoint, openCheckpoint, variablesOf } from "../checkpoints/mod.ts";
+import { checkSameData } from "./agreement.ts";
+import type { TrainerOptions } from "./fields.ts";
 import { Optimization } from "./optimization.ts";
 import { adoptCheckpoints, announce, findResumed, runOf } from "./resume.ts";
 import type { SavedState } from "./saver.ts";
@@ -8,10 +17,28 @@ import type { Session } from "./session.ts";
 import type { Slots } from "./slots.ts";
 import { Steps } from "./steps.ts";
 
+/** Finds what is wrong with a training before any data is opened. */
+export async function check(
+  config: RunConfig,
+  model: BuiltModel,
+  options: TrainerOptions,
+  ranks: number,
+): Promise<void> {
+  const { effective_batch_size: total } = options;
+  if (total % ranks !== 0) {
+    const fault = `is ${total} for all ranks together, which ${ranks} ranks cannot share equally`;
+    const mend = `Make it a multiple of ${ranks}, such as ${ranks * Math.ceil(total / ranks)}`;
+    throw config.trainer.error(`${fault}. ${mend}, or change the number of ranks.`, ["effective_batch_size"]);
+  }
+  await Optimization.create(model);
+}
+
 /** Builds all that training needs, without touching the run's folder. */
 export async function prepare(session: Session): Promise<Steps> {
   const { run: { setup, model }, options: { effective_batch_size: batchSize } } = session;
+  await check(setup.config, model, session.options, setup.ranks.size);
   await session.openData(setup);
+  await checkSameData(session);
   const { plan, trainingSamples, loader } = session.data;
   if (trainingSamples < batchSize && plan.totalUpdates > 0) {
     const message = `is ${batchSize}, but the dataset "${loader.trainKey}" has only ${trainingSamples} samples`;
@@ -26,7 +53,7 @@ export async function prepare(session: Session): Promise<Steps> {
 /** Claims the run's folder and puts all state in place. Returns the full state that it goes on from, if any. */
 export async function start(session: Session, steps: Steps): Promise<Checkpoint | undefined> {
   const { run, options: { start_at_epoch }, data: { plan } } = session;
-  const checkpoint = await findResumed(run) ?? await initialize(session, steps.optimization.slots);
+  const checkpoint = await resumedByAll(session) ?? await initialize(session, steps.optimization.slots);
   if (checkpoint && start_at_epoch !== undefined) {
     const message = "cannot be used with a resume, which has a position of its own";
     throw run.setup.config.trainer.error(message, ["start_at_epoch"]);
@@ -62,10 +89,18 @@ export async function loadWeights({ run, weights }: Session, checkpoint: Checkpo
   }
 }
 
+/** Rank 0 holds the folder's lock, and so chooses for all. */
+async function resumedByAll({ run }: Session): Promise<Checkpoint | undefined> {
+  const own = run.ranks.rank === 0 ? await findResumed(run) : undefined;
+  const folder = await fromFirstRank(run.ranks, () => own?.folder);
+  return own ?? (folder === undefined ? undefined : openCheckpoint(folder));
+}
+
 async function restore(session: Session, steps: Steps, checkpoint: Checkpoint): Promise<void> {
-  announce(session, checkpoint);
-  await adoptCheckpoints(session.run, checkpoint);
   const state = await checkpoint.state() as SavedState;
+  session.run.backend.adopt?.(checkpoint.manifest.backend.settings);
+  announce(session, checkpoint, state.ranks ?? 1);
+  if (session.run.ranks.rank === 0) await adoptCheckpoints(session.run, checkpoint);
   steps.restore(await checkpoint.tensors("optimizer"), state.failures);
   for (const { id, callback } of session.hooks) {
     if (Object.hasOwn(state.callbacks, id)) callback.state?.load(state.callbacks[id]);

@@ -5,6 +5,7 @@ import type { BatchRequest } from "../samplers/mod.ts";
 import { nextGroup, type Stream } from "./data.ts";
 import { below } from "./evaluator.ts";
 import { CAPACITY, History } from "./history.ts";
+import { LossScale } from "./loss_scale.ts";
 import type { Optimization } from "./optimization.ts";
 import type { Session } from "./session.ts";
 import { RANDOM_KEYS, Updater } from "./updater.ts";
@@ -23,10 +24,12 @@ export class Steps {
     this.#history = new History(run.backend);
     this.#tolerated = options.skip_nan_loss ? options.skip_nan_loss_max_count : 0;
     this.#updater = new Updater({
+      run,
       forward,
       optimization,
       programs,
       history: this.#history,
+      lossScale: LossScale.of(options.precision, run, optimization.slots),
       toleratedFailures: this.#tolerated,
       extend: (next) => session.hooks.flatMap(({ callback }) => [...callback.traceUpdate?.(next) ?? []]),
     });
@@ -70,9 +73,13 @@ export class Steps {
     for (const [index, known] of this.#unreported.splice(0).entries()) {
       const row = rows[index];
       const report = { ...known, losses: below("loss/", row), outputs: below("output/", row), skipped: !row.sound };
-      if (report.skipped && this.failures >= this.#tolerated) throw this.#diverged(report);
-      this.failures = report.skipped ? this.failures + 1 : 0;
-      if (report.skipped) session.run.setup.log.info(`Skipped update ${report.position.update}: ${faultOf(report)}.`);
+      const failed = report.skipped && !row.overflowed;
+      if (failed && this.failures >= this.#tolerated) throw this.#diverged(report);
+      this.failures = report.skipped ? this.failures + Number(failed) : 0;
+      if (report.skipped) {
+        const fault = failed ? faultOf(report) : "a gradient overflowed float16, so the loss scale is halved";
+        session.run.setup.log.info(`Skipped update ${report.position.update}: ${fault}.`);
+      }
       for (const { callback } of session.hooks) callback.observe?.(report);
     }
   }

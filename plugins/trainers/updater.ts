@@ -7,13 +7,16 @@ import {
   gradients,
   type Graph,
   input,
+  type Run,
   type Tensor,
   Variable,
   where,
 } from "../../core/mod.ts";
+import { Exchange, type Totals } from "./exchange.ts";
 import type { Forward, Pass } from "./forward.ts";
 import { hiddenMatrices } from "./hidden_layers.ts";
 import type { History } from "./history.ts";
+import type { LossScale } from "./loss_scale.ts";
 import type { Optimization } from "./optimization.ts";
 import { type Programs, signature } from "./programs.ts";
 
@@ -22,10 +25,13 @@ export const RANDOM_KEYS = "$random_keys";
 
 /** What an update is made from. */
 export interface UpdaterParts {
+  readonly run: Pick<Run, "ranks" | "backend">;
   readonly forward: Forward;
   readonly optimization: Optimization;
   readonly programs: Programs;
   readonly history: History;
+  /** Set for training in float16. */
+  readonly lossScale?: LossScale;
   /** Updates in a row that may be discarded. After one more, no later update changes anything. */
   readonly toleratedFailures: number;
   /** What callbacks add to an update. */
@@ -39,20 +45,24 @@ interface Backward {
   readonly noted: Readonly<Record<string, Tensor>>;
 }
 
-/** Runs updates. It reads nothing back. */
+/** Runs updates. On a single rank it reads nothing back. */
 export class Updater {
   /** Updates in a row that were not finite. */
   readonly failures: Variable = new Variable("failures", []);
   /** Sums over the batches of one update, by what they are sums of. */
   readonly #sums = new Map<string, Variable>();
+  readonly #exchange?: Exchange;
 
-  constructor(private readonly parts: UpdaterParts) {}
+  constructor(private readonly parts: UpdaterParts) {
+    const { run: { ranks, backend }, optimization: { parameters } } = parts;
+    if (ranks.size > 1) this.#exchange = new Exchange(ranks, backend, parameters, this.#sum.bind(this));
+  }
 
   /** One update from one batch or, with accumulation, several. `settings` holds the optimizers' inputs. */
   async run(batches: readonly Batch[], settings: Feeds): Promise<void> {
     const { programs, history } = this.parts;
     const [only] = batches;
-    const { program, notes } = batches.length > 1
+    const { program, notes } = batches.length > 1 || this.#exchange
       ? await this.#accumulate(batches)
       : await programs.get(`update ${signature(only)}`, () =>
         this.#step(this.#backward(this.#pass(only), (_, count) => count)));
@@ -71,8 +81,9 @@ export class Updater {
       [`loss/${name}`, sum.div(countOf(name, count).maximum(1e-30))] as const
     );
     const total = means.map(([, mean]) => mean).reduce((sum, mean) => sum.add(mean));
-    const found = gradients(total, parameters).flatMap((gradient, index) =>
-      gradient ? [[parameters[index], gradient] as const] : []
+    const scale = this.parts.lossScale?.factor;
+    const found = gradients(scale ? total.mul(scale) : total, parameters).flatMap((gradient, index) =>
+      gradient ? [[parameters[index], scale ? gradient.div(scale) : gradient] as const] : []
     );
     if (found.length === 0) {
       throw new ConfigError("the loss depends on no parameter that is trained. Is the whole model frozen?");
@@ -89,44 +100,51 @@ export class Updater {
       next.set(variable, value);
     }
     // The host learns of a failure late. Until then the device must keep the weights from before it.
-    const sound = finite.mul(noted["loss/total"].isFinite()).mul(this.failures.less(toleratedFailures + 1));
-    const row = { ...noted, sound };
+    const healthy = noted["loss/total"].isFinite().mul(this.failures.less(toleratedFailures + 1));
+    const sound = finite.mul(healthy);
+    const scaling = this.parts.lossScale?.trace(finite, healthy);
+    const row = { ...noted, sound, ...scaling && { overflowed: scaling.overflowed } };
     const updates = new Map([
       ...[...next].map(([variable, value]) => [variable, where(sound, value, variable)] as const),
-      [this.failures, where(sound, 0, this.failures.add(1))],
+      [this.failures, where(sound, 0, this.failures.add(scaling?.overflowed.equal(0) ?? 1))],
+      ...scaling?.updates ?? [],
       ...[...resets].map((sum) => [sum, constant(0, sum.shape)] as const),
       ...history.trace(row),
     ]);
-    return { outputs: {}, updates, notes: Object.keys(row) };
+    return { outputs: {}, updates, precision: this.#precision, notes: Object.keys(row) };
   }
 
-  #sum(key: string, like: Tensor): Variable {
+  get #precision(): Graph["precision"] {
+    return this.parts.lossScale && "float16";
+  }
+
+  #sum(key: string, like: Pick<Tensor, "shape">): Variable {
     if (!this.#sums.has(key)) this.#sums.set(key, new Variable(`sum.${key}`, like.shape));
     return this.#sums.get(key)!;
   }
 
-  /** Adds up the gradients of `batches`, and returns the program that applies them. */
+  /** Adds up the gradients of `batches` and of the other ranks, and returns the program that applies them. */
   async #accumulate(batches: readonly Batch[]) {
-    const { programs } = this.parts;
+    const { programs, run: { ranks } } = this.parts;
     const adding = (terms: readonly (readonly [Variable, Tensor])[]) => ({
       outputs: {},
       updates: new Map(terms.map(([sum, term]) => [sum, sum.add(term)])),
     });
     // Each batch's share of a mean depends on the counts of all, so those come first. They seldom need the model.
+    const counts = new Map<string, Variable>();
     for (const batch of batches) {
-      const { program } = await programs.get(`count ${signature(batch)}`, () => {
-        const counts = this.#pass(batch).terms().map(([name, , count]) =>
-          [this.#sum(`count/${name}`, count), count] as const
+      const { program, notes } = await programs.get(`count ${signature(batch)}`, () => {
+        const notes = this.#pass(batch).terms().map(([name, , count]) =>
+          [`count/${name}`, this.#sum(`count/${name}`, count), count] as const
         );
-        return { ...adding(counts), notes: undefined };
+        return { ...adding(notes.map(([, sum, count]) => [sum, count])), notes };
       });
       await program.run(batch);
+      for (const [key, sum] of notes) counts.set(key, sum);
     }
-    const whole = {
-      gradients: new Map<Variable, Tensor>(),
-      hidden: new Set<Tensor>(),
-      noted: {} as Record<string, Tensor>,
-    };
+    await this.#exchange?.counts(counts);
+    const whole: Totals = { gradients: new Map(), hidden: new Set(), noted: new Map() };
+    const passes = batches.length * ranks.size;
     for (const batch of batches) {
       const { program, notes } = await programs.get(`gradients of 1/${batches.length} ${signature(batch)}`, () => {
         const { gradients, hidden, noted } = this.#backward(
@@ -137,19 +155,23 @@ export class Updater {
           [parameter, this.#sum(`gradient/${parameter.name}`, term), term] as const
         );
         const ofNoted = Object.entries(noted).map(([key, value]) =>
-          [key, this.#sum(key, value), key.startsWith("output/") ? value.div(batches.length) : value] as const
+          [key, this.#sum(key, value), key.startsWith("output/") ? value.div(passes) : value] as const
         );
         const graph = adding([...ofGradients, ...ofNoted].map(([, sum, term]) => [sum, term]));
-        return { ...graph, notes: { ofGradients, ofNoted, hidden } };
+        return { ...graph, precision: this.#precision, notes: { ofGradients, ofNoted, hidden } };
       });
       await program.run(batch);
       for (const [parameter, sum] of notes.ofGradients) whole.gradients.set(parameter, sum);
-      for (const [key, sum] of notes.ofNoted) whole.noted[key] = sum;
+      for (const [key, sum] of notes.ofNoted) whole.noted.set(key, sum);
       for (const matrix of notes.hidden) whole.hidden.add(matrix);
     }
-    const key = `apply ${this.#sums.size} ${[...whole.gradients.keys()].map(({ id }) => id)} ${
-      Object.keys(whole.noted)
-    }`;
-    return programs.get(key, () => this.#step(whole, this.#sums.values()));
+    await this.#exchange?.totals(whole);
+    const key = `apply ${this.#sums.size} ${[...whole.gradients.keys()].map(({ id }) => id)} ${[
+      ...whole.noted.keys(),
+    ]}`;
+    return programs.get(
+      key,
+      () => this.#step({ ...whole, noted: Object.fromEntries(whole.noted) }, this.#sums.values()),
+    );
   }
 }

@@ -3,8 +3,18 @@
  * @module
  */
 import * as v from "valibot";
-import { define, definePlugin, described, EddyError, type Entry, messageOf, type Plugin } from "../../core/mod.ts";
+import {
+  define,
+  definePlugin,
+  described,
+  EddyError,
+  type Entry,
+  messageOf,
+  type Plugin,
+  positive,
+} from "../../core/mod.ts";
 import { findAdapter } from "./device/adapter.ts";
+import { variablesFor } from "./device/choice.ts";
 
 const gpu: Entry<"backends"> = define(
   described(
@@ -15,13 +25,19 @@ const gpu: Entry<"backends"> = define(
         v.optional(v.boolean(), true),
       ),
       schedule: described(
-        "The family of kernels: `workgroup` suits GPUs, `register` software adapters, and `auto` goes by the adapter.",
+        "The family of kernels: `workgroup` suits GPUs, `register` software adapters, and `auto` goes by the adapter " +
+          "and times its tile sizes once.",
         v.optional(v.picklist(["auto", "workgroup", "register"]), "auto"),
+      ),
+      memory_gib: described(
+        "The memory of the GPU, which WebGPU does not tell. A model that needs more is refused before it is allocated.",
+        v.optional(positive()),
       ),
     }),
   ),
-  async (options, { log }) => {
-    const { adapter, name, software } = await findAdapter(options.allow_software);
+  async (options, { log, seat: { device: number } }) => {
+    const choose = () => number === undefined ? {} : variablesFor(number, log);
+    const { adapter, name, software } = await findAdapter(options.allow_software, choose);
     // A run that falls back to the CPU never loads the compiler.
     const { FEATURES, LIMITS, openBackend } = await import("./backend.ts");
     const requiredLimits = Object.fromEntries(LIMITS.map((limit) => [limit, adapter.limits[limit]]));
@@ -29,8 +45,16 @@ const gpu: Entry<"backends"> = define(
     const device = await adapter.requestDevice({ requiredLimits, requiredFeatures }).catch((error) => {
       throw new EddyError(`cannot open ${name} (${messageOf(error)}). Update its driver, or use accelerator=cpu.`);
     });
-    const schedule = options.schedule !== "auto" ? options.schedule : software ? "register" : "workgroup";
-    const backend = await openBackend(device, { adapter: name, software, schedule, limits: device.limits });
+    const memory = options.memory_gib && options.memory_gib * 2 ** 30;
+    const { schedule } = options;
+    const backend = await openBackend(device, {
+      adapter: name,
+      software,
+      schedule,
+      limits: device.limits,
+      memory,
+      log,
+    });
     if (software) log.info(`${name} is a software adapter, not a GPU: accelerator=cpu is faster.`);
     return backend;
   },

@@ -11,12 +11,15 @@ export interface FoundAdapter {
   readonly software: boolean;
 }
 
+/** Environment variables that name one GPU. */
+type Choice = GpuRoute["variables"];
+
 const USE_CPU = "use accelerator=cpu";
 
 /** The best adapter. Throws an error that says what to do if there is none, or only a software one that is unwanted. */
-export async function findAdapter(allowSoftware: boolean): Promise<FoundAdapter> {
+export async function findAdapter(allowSoftware: boolean, choose: () => Choice = () => ({})): Promise<FoundAdapter> {
   if (!allowSoftware && !mayHaveHardware()) throw onlySoftware();
-  const route = RUNTIME === "bun" ? await routeForDawn(allowSoftware) : routes()[0];
+  const route = RUNTIME === "bun" ? await routeForDawn(allowSoftware, choose()) : routes(choose())[0];
   const adapter = await requestGpuAdapter(route).catch((error) => {
     throw new EddyError(`WebGPU could not start (${messageOf(error)}). Update the graphics driver, or ${USE_CPU}.`);
   });
@@ -27,14 +30,14 @@ export async function findAdapter(allowSoftware: boolean): Promise<FoundAdapter>
 }
 
 /** The ways to an adapter, best first. */
-function routes(): GpuRoute[] {
+function routes(choice: Choice): GpuRoute[] {
   // For the sake of browsers, Dawn would round timestamps to more than a small kernel takes.
   const dawn = ["disable-dawn-features=timestamp_quantization"];
   const native = { request: { powerPreference: "high-performance" }, dawn, variables: {} } as const;
   if (process.platform !== "linux") return [native];
   // Without a desktop session, Mesa's layer for picking the display's GPU prints errors that mean nothing.
   const picksDevice = ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].some((name) => process.env[name]);
-  const variables = { EGL_LOG_LEVEL: "fatal", ...picksDevice ? {} : { NODEVICE_SELECT: "1" } };
+  const variables = { EGL_LOG_LEVEL: "fatal", ...picksDevice || choice.DRI_PRIME ? choice : { NODEVICE_SELECT: "1" } };
   // Dawn turns down Vulkan drivers that lack dynamic indexing of descriptor arrays, such as Mesa 22's lavapipe. Mesa
   // offers the same devices through OpenGL ES, at WebGPU's compatibility level, which has all that the kernels use.
   const openGl = {
@@ -46,8 +49,8 @@ function routes(): GpuRoute[] {
 }
 
 /** The first route on which Dawn, tried in another process, finds an adapter that will do. */
-async function routeForDawn(allowSoftware: boolean): Promise<GpuRoute> {
-  for (const route of routes()) {
+async function routeForDawn(allowSoftware: boolean, choice: Choice): Promise<GpuRoute> {
+  for (const route of routes(choice)) {
     const outcome = await probeDawn(route);
     if ("failure" in outcome) {
       throw new EddyError(`WebGPU (Dawn) failed to start under Bun: ${outcome.failure}. Run with Deno, or ${USE_CPU}.`);
