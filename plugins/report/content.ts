@@ -7,6 +7,7 @@ export interface ShownSample {
   readonly rank: number;
   /** How many points were scored, of which the arrays may hold only some. */
   readonly points: number;
+  readonly isVector: boolean;
   /** Three coordinates for each point. */
   readonly positions: string;
   /** Of a vector, these are lengths, and `error` is that of the difference. */
@@ -21,8 +22,6 @@ export interface ShownField {
   readonly field: string;
   readonly weights?: string;
   readonly update: number;
-  readonly isVector: boolean;
-  readonly isSurface: boolean;
   /** The relative L2 error of each sample in rising order; null for one that is not finite. */
   readonly errors: readonly (number | null)[];
   readonly samples: { readonly [Role in "best" | "median" | "worst"]: ShownSample };
@@ -61,7 +60,6 @@ export interface Curve {
 export interface RunContent {
   /** Tells it from the others in the page. */
   readonly label: string;
-  readonly name?: string;
   readonly model: string;
   readonly progress?: Progress;
   readonly curves: readonly Curve[];

@@ -1,24 +1,29 @@
 // Picks the best, median and worst sample of an evaluation as its samples go by, in bounded memory.
 import { Buffer } from "node:buffer";
-import { messageOf, Random, type Training } from "../../core/mod.ts";
+import { messageOf, Random, type Ranks, type Training } from "../../core/mod.ts";
 import type { ShownSample } from "./content.ts";
 import { writeField } from "./notes.ts";
 
 /** Enough to show a shape, and few enough for a page that is sent by mail. */
 const MOST_POINTS = 8192;
-/** Samples that are held for each field. Of twice as many, the median is exact whatever their order. */
+/** Samples that are held for each field. Among more, the one shown may only be near the median. */
 const MOST_HELD = 128;
 
 /** One field of one sample, in physical units, with a row for each point. */
 export interface FieldSample {
   /** Fields whose name starts with `surface` are drawn as a surface, others as points. */
   readonly field: string;
+  /** Names the sample, best by its file. */
   readonly name: string;
   /** The relative L2 error, by which samples are ranked. */
   readonly error: number;
+  /** The number of rows. */
   readonly points: number;
+  /** Up to three coordinates in each row. */
   readonly positions: ArrayLike<number>;
+  /** Rows of one value, or of a vector's components. */
   readonly truth: ArrayLike<number>;
+  /** Shaped like `truth`. */
   readonly prediction: ArrayLike<number>;
   /** 0 for each row that is only padding. */
   readonly mask?: ArrayLike<number>;
@@ -28,7 +33,7 @@ export interface FieldSample {
 export interface Gallery {
   /** Looks at a sample, and copies what it may need of it. */
   add(sample: FieldSample): void;
-  /** Leaves the chosen samples in the run's folder. A failure is only a warning. */
+  /** Leaves the chosen samples in the run's folder. A failure is only a warning. All ranks must call it. */
   save(): Promise<void>;
 }
 
@@ -36,7 +41,7 @@ type Arrays = Record<"positions" | "truth" | "prediction" | "error", Float32Arra
 
 interface Ranked {
   readonly error: number;
-  held?: { readonly name: string; readonly points: number; readonly isVector: boolean; readonly arrays: Arrays };
+  held?: Pick<ShownSample, "name" | "points" | "isVector"> & { readonly arrays: Arrays };
 }
 
 function hold({ name, points, positions, truth, prediction, mask }: FieldSample): Ranked["held"] {
@@ -61,17 +66,27 @@ function hold({ name, points, positions, truth, prediction, mask }: FieldSample)
   return { name, points: real.length, isVector: width > 1, arrays };
 }
 
-/** The ranks of the samples that are still held, those nearest to the median first. */
-function heldByNearness(ranking: readonly Ranked[]): number[] {
+/** The places of the samples that are still held, those nearest to the median first. */
+function heldByNearness(ranking: readonly { readonly held?: unknown }[]): number[] {
   const middle = Math.floor(ranking.length / 2);
-  return [...ranking.keys()].filter((rank) => ranking[rank].held)
+  return [...ranking.keys()].filter((place) => ranking[place].held)
     .sort((a, b) => Math.abs(a - middle) - Math.abs(b - middle));
 }
 
-function shown(ranking: readonly Ranked[], rank: number): ShownSample {
-  const { name, points, arrays } = ranking[rank].held!;
-  const encoded = Object.entries(arrays).map(([key, { buffer }]) => [key, Buffer.from(buffer).toString("base64")]);
-  return { name, rank, points, ...Object.fromEntries(encoded) };
+/** The best, median and worst of the samples that all ranks have seen. Only those three travel with their arrays. */
+async function choose(ranks: Ranks, own: readonly Ranked[]) {
+  const lists = await ranks.gather(own.map(({ error, held }) => ({ error, held: held !== undefined })));
+  const ranking = lists.flatMap((list, owner) => list.map((sample, at) => ({ ...sample, owner, at })))
+    .sort((a, b) => a.error - b.error || 0);
+  const places = [0, heldByNearness(ranking)[0], ranking.length - 1];
+  const offers = await ranks.gather(places.map((place) => {
+    if (ranking[place].owner !== ranks.rank) return null;
+    const { arrays, ...about } = own[ranking[place].at].held!;
+    const encoded = Object.entries(arrays).map(([key, { buffer }]) => [key, Buffer.from(buffer).toString("base64")]);
+    return { ...about, rank: place, ...Object.fromEntries(encoded) } as ShownSample;
+  }));
+  const [best, median, worst] = places.map((place, role) => offers[ranking[place].owner][role]!);
+  return { errors: ranking.map(({ error }) => Number(error.toPrecision(6))), samples: { best, median, worst } };
 }
 
 /** A gallery for one pass over `dataset`, with the model's own weights or the stand-ins called `weights`. */
@@ -83,23 +98,15 @@ export function createGallery({ run, position }: Training, dataset: string, weig
       rankings.set(sample.field, ranking);
       const error = Number.isNaN(sample.error) ? Infinity : sample.error;
       ranking.splice(ranking.findLastIndex((other) => other.error <= error) + 1, 0, { error, held: hold(sample) });
-      const held = heldByNearness(ranking);
-      if (held.length > MOST_HELD) delete ranking[held.findLast((rank) => rank > 0 && rank < ranking.length - 1)!].held;
+      if (ranking.length <= MOST_HELD) return;
+      delete ranking[heldByNearness(ranking).findLast((place) => place > 0 && place < ranking.length - 1)!].held;
     },
     async save() {
-      for (const [field, ranking] of rankings) {
-        const [best, median, worst] = [0, heldByNearness(ranking)[0], ranking.length - 1]
-          .map((rank) => shown(ranking, rank));
-        await writeField(run.folder, {
-          dataset,
-          field,
-          weights,
-          update: position.update,
-          isVector: ranking[0].held!.isVector,
-          isSurface: field.startsWith("surface"),
-          errors: ranking.map(({ error }) => Number(error.toPrecision(6))),
-          samples: { best, median, worst },
-        }).catch((error) => run.setup.log.warn(`${messageOf(error)}. The report will lack its samples.`));
+      for (const field of new Set((await run.ranks.gather([...rankings.keys()])).flat())) {
+        const chosen = await choose(run.ranks, rankings.get(field) ?? []);
+        if (run.ranks.rank > 0) continue;
+        await writeField(run.folder, { dataset, field, weights, update: position.update, ...chosen })
+          .catch((error) => run.setup.log.warn(`The report is not up to date: ${messageOf(error)}`));
       }
     },
   };

@@ -46,7 +46,6 @@ async function readRun(folder: string, config: ConfigMap, label: string, log: Pi
   const curves = curvesOf(await readMetrics(folder));
   return {
     label,
-    name: config.name == null ? undefined : String(config.name),
     model: String(Object(config.model).kind ?? ""),
     progress: await readProgress(folder).catch(warn),
     curves,
@@ -60,6 +59,6 @@ export async function readRuns(folders: readonly string[], log: Pick<Log, "warn"
   const configs = await Promise.all(folders.map(readConfig));
   const labels = labelsOf(folders, configs);
   const runs = await Promise.all(folders.map((folder, at) => readRun(folder, configs[at], labels[at], log)));
-  const title = runs.length === 1 ? runs[0].name ?? runs[0].label : `${runs.length} runs`;
+  const title = runs.length === 1 ? withoutPasswords(String(configs[0].name ?? labels[0])) : `${runs.length} runs`;
   return { title, runs, differences: differencesOf(configs) };
 }

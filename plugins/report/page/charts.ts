@@ -60,7 +60,6 @@ function plot(lines: readonly Line[], settings: Settings, holder: HTMLElement, s
     font: "11px system-ui, sans-serif",
   };
   const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 5 });
-  const end = Math.max(1, data[0][data[0].length - 1]);
   const options: uPlot.Options = {
     width: holder.clientWidth,
     height: HEIGHT,
@@ -68,15 +67,16 @@ function plot(lines: readonly Line[], settings: Settings, holder: HTMLElement, s
     legend: { show: false },
     cursor: { y: false, points: { show: false }, sync: { key: "curves" } },
     scales: {
-      x: { time: false, range: (_, least, most) => data[0].length > 1 ? [least, most] : [0, end] },
+      x: { time: false },
       y: range ? { distr: 3, range: (_, least, most) => [(least ?? range[0]) / 1.1, (most ?? range[1]) * 1.1] } : {},
     },
     axes: [
       { ...axis, size: 24, values: (_, ticks) => ticks.map((x) => Number.isInteger(x) ? compact.format(x) : "") },
       {
         ...axis,
-        size: 46,
-        values: (_, ticks) => ticks.map((tick) => figure(tick)),
+        size: (_, labels) => 16 + 7 * Math.max(3, ...(labels ?? []).map(({ length }) => length)),
+        values: (_, ticks) =>
+          ticks.map((tick) => tick >= 1e-4 && tick < 1e-3 ? String(+tick.toPrecision(4)) : figure(tick)),
         ...range && { splits: (_, __, least, most) => logTicks(least, most), filter: (_, ticks) => ticks },
       },
     ],
@@ -85,6 +85,8 @@ function plot(lines: readonly Line[], settings: Settings, holder: HTMLElement, s
       ...lines.map(({ curve, colour, dash }) => ({
         stroke: () => valueOf(colour),
         width: curve.values.length > 10 * FEW ? 1.2 : 1.8,
+        // A noisy curve would hide the evaluations that cross it.
+        alpha: curve.label === "training" && lines.length > 1 && curve.values.length > 3 * FEW ? 0.55 : 1,
         dash: dash[1].map((length) => length * devicePixelRatio),
         points: { show: curve.values.length <= FEW, size: 6, fill: () => valueOf(colour) },
       })),
@@ -120,11 +122,12 @@ function card(title: string, lines: readonly Line[], settings: Settings): [HTMLE
 }
 
 export function charts(runs: readonly RunContent[], part: Curve["section"], title: string): HTMLElement | undefined {
-  const names = runs.flatMap(({ curves }) =>
-    curves.filter(({ section }) => section === part).map(({ chart }) => chart)
-  );
+  // A single value makes no curve, and the results show it already.
+  const isDrawn = ({ section, values }: Curve) => section === part && values.length > 1;
+  const names = runs.flatMap(({ curves }) => curves.filter(isDrawn).map(({ chart }) => chart));
   if (names.length === 0) {
-    return part === "results" ? section(title, [], element("p.note", "Nothing is logged yet.")) : undefined;
+    const note = "A curve shows once a metric has been logged twice.";
+    return part === "results" ? section(title, [], element("p.note", note)) : undefined;
   }
   const settings: Settings = { axis: "update", logarithmic: part === "results" };
   const colours = part === "results" ? ["training"] : undefined;

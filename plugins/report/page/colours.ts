@@ -8,7 +8,8 @@ export interface Scale {
   readonly stops: readonly string[];
 }
 
-const VIRIDIS = ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"];
+/** The rainbow that CFD tools use, light enough for a dark page and dark enough for a light one. */
+const RAINBOW = ["#3d358b", "#4673eb", "#2cb7f0", "#20e9ac", "#7dfc54", "#d5e635", "#fdac34", "#ec5810", "#b01901"];
 const BLUE_TO_RED = ["#1f4e9c", "#4a8fd0", "#a6cbe8", "#eeeeec", "#f7bb98", "#e26a4a", "#a5152a"];
 /** The share of values that may lie beyond each end, so that a few peaks do not wash out the rest. */
 const CLIPPED = 0.01;
@@ -22,7 +23,7 @@ function boundsOf(arrays: readonly Float32Array[]): [number, number] {
 
 export function valueScale(arrays: readonly Float32Array[]): Scale {
   const [least, most] = boundsOf(arrays);
-  return { least, most, stops: VIRIDIS };
+  return { least, most, stops: RAINBOW };
 }
 
 /** With 0 in the middle, or at the start for errors that are lengths. */

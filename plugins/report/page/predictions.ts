@@ -9,6 +9,7 @@ import { createViewer, type Scene } from "./viewer.ts";
 const ROLES = ["best", "median", "worst"] as const;
 
 const floats = (text: string) => new Float32Array(Uint8Array.from(atob(text), (sign) => sign.charCodeAt(0)).buffer);
+const isSurface = ({ field }: ShownField) => field.startsWith("surface");
 const percent = (error: number | null) => error === null ? "NaN" : `${figure(100 * error, 3)}%`;
 
 /** A sample's points, moved to the origin and scaled to a radius of 1, and the axes from the shortest to the longest. */
@@ -24,11 +25,12 @@ function centred({ positions }: ShownSample): { xyz: Float32Array; axes: number[
 /** Cars and wings are lowest along the axis that points up, and are best seen from the side and a little above. */
 function homeOf({ axes, isFlat }: ReturnType<typeof centred>, up = axes[0]): Camera {
   if (isFlat && up === axes[0]) return { up, zoom: 1, yaw: -Math.PI / 2, pitch: Math.PI / 2 };
-  return { up, zoom: 1, yaw: (axes[2] === (up + 1) % 3 ? Math.PI / 2 : Math.PI) + 0.75, pitch: 0.38 };
+  return { up, zoom: 1, yaw: (axes[2] === (up + 1) % 3 ? Math.PI / 2 : Math.PI) + 0.62, pitch: 0.3 };
 }
 
 /** The panels of each role. All share their scales, so that the worst sample also looks the worst. */
-function panelsOf({ samples, isVector }: ShownField): Scene["panels"][] {
+function panelsOf({ samples }: ShownField): Scene["panels"][] {
+  const { isVector } = samples.best;
   const [truths, predictions, errors] = (["truth", "prediction", "error"] as const)
     .map((key) => ROLES.map((role) => floats(samples[role][key])));
   const [scale, ofError] = [valueScale(truths), errorScale(errors, isVector)];
@@ -43,8 +45,7 @@ function panelsOf({ samples, isVector }: ShownField): Scene["panels"][] {
 function caption(shown: ShownField, { name, rank, points }: ShownSample, drawn: number): HTMLElement {
   const facts = [
     element("b", /^([a-z]:)?[\\/]/i.test(name) ? `…/${name.split(/[\\/]/).slice(-2).join("/")}` : name),
-    `relative L2 error ${percent(shown.errors[rank])}`,
-    `rank ${count(rank + 1)} of ${count(shown.errors.length)} in ${shown.dataset}`,
+    `rank ${count(rank + 1)} of ${count(shown.errors.length)} in ${shown.dataset} by relative L2 error`,
     `${drawn < points ? `${count(drawn)} of ` : ""}${count(points)} points`,
     `after update ${count(shown.update)}`,
   ];
@@ -66,7 +67,7 @@ export function predictions(runs: readonly RunContent[]): HTMLElement | undefine
 
   function show(home?: Camera): void {
     const sample = shown.samples[ROLES[role]], { xyz, axes } = centred(sample);
-    const asSurface = shown.isSurface && !asPoints;
+    const asSurface = isSurface(shown) && !asPoints;
     if (asSurface && !surfaces.has(sample)) surfaces.set(sample, surfaceOf(xyz, axes[2]));
     viewer.show({ shape: { xyz, surface: asSurface ? surfaces.get(sample) : undefined }, panels: panels[role] }, home);
     about.replaceChildren(caption(shown, sample, xyz.length / 3));
@@ -78,7 +79,7 @@ export function predictions(runs: readonly RunContent[]): HTMLElement | undefine
     const labels = ROLES.map((name) =>
       `${name[0].toUpperCase()}${name.slice(1)} ${percent(shown.errors[shown.samples[name].rank])}`
     );
-    const styles = shown.isSurface ? ["Surface", "Points"] : [];
+    const styles = isSurface(shown) ? ["Surface", "Points"] : [];
     controls.replaceChildren(
       choice(labels, (at) => (role = at, show()), role)!,
       choice(styles, (at) => (asPoints = at === 1, show()), Number(asPoints)) ?? "",
@@ -97,6 +98,6 @@ export function predictions(runs: readonly RunContent[]): HTMLElement | undefine
       choice(["x up", "y up", "z up"], (up) => show(homeOf(first, up)), first.axes[0]),
     ],
     viewer.node,
-    element("div.below", about, element("p.note", "Drag to turn, then scroll to zoom. Double-click to reset.")),
+    element("div.below", about, element("p.note", "Drag to turn, scroll to zoom, double-click to reset")),
   );
 }

@@ -49,7 +49,7 @@ export function rasterize(
   const [light, ...values] = [0, ...fields].map(() => new Float32Array(width * height));
   // Lit from the viewer and only mildly, so that a colour still reads as its value.
   const lights = surface
-    ? along(surface.normals, toward).map((facing) => 0.7 + 0.3 * Math.abs(facing))
+    ? along(surface.normals, toward).map((facing) => 0.64 + 0.36 * Math.abs(facing))
     : zs.map((z) => 0.88 + 0.12 * z);
 
   /** Sets a pixel to a mix of three points, unless something nearer is there. */

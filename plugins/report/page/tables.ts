@@ -36,12 +36,15 @@ export function heading({ title, runs: [{ label, model, progress }, ...others] }
 const nameOf = ({ chart, label }: Curve) => label === chart ? chart : `${label} ${chart}`;
 const isRanked = ({ direction }: Curve) => direction === "lower" || direction === "higher";
 
-/** Those of evaluations, and the training loss without its terms. */
-const resultsOf = ({ curves }: RunContent) =>
-  curves.filter(({ section, label, chart }) => section === "results" && (label !== "training" || chart === "loss"));
+/** The metrics, and the losses without their terms. */
+function resultsOf({ curves }: RunContent): Curve[] {
+  const terms = curves.filter(({ label, chart }) => label === "training" && chart !== "loss").map(({ chart }) => chart);
+  return curves.filter(({ section, chart }) => section === "results" && !terms.includes(chart));
+}
 
 function tile(curve: Curve): HTMLElement {
-  const best = isRanked(curve) && curve.best !== null && curve.best !== curve.last;
+  // The best of a training loss is only its luckiest batch.
+  const best = isRanked(curve) && curve.label !== "training" && curve.best !== null && curve.best !== curve.last;
   const value = element(
     "div",
     element("b", figure(curve.last)),
@@ -101,14 +104,12 @@ export function timeSpent(runs: readonly RunContent[]): HTMLElement | undefined 
 }
 
 export function configs({ runs, differences }: Content): HTMLElement {
-  if (runs.length === 1) return section("Config", [], element("pre.card.scroll", runs[0].config));
+  if (runs.length === 1) return section("Config", [], element("div.card", element("pre", runs[0].config)));
   const rows = differences.map(([key, values]) => [key, ...values.map((value) => value ?? "–")]);
   return section(
     "Configs",
     [element("span.note", rows.length > 0 ? "The keys that differ" : "They differ in nothing but the run's id")],
     rows.length > 0 && table([["", ...runs.map(labelOf)], ...rows]),
-    ...runs.map((run, at) =>
-      element("details.card", element("summary", labelOf(run, at)), element("pre.scroll", run.config))
-    ),
+    ...runs.map((run, at) => element("details.card", element("summary", labelOf(run, at)), element("pre", run.config))),
   );
 }

@@ -37,7 +37,7 @@ export function createViewer(): { node: HTMLElement; show(scene: Scene, home?: C
         0.1,
       )
     );
-    return 0.47 * Math.min(width / across, height / upward);
+    return 0.46 * Math.min(width / across, height / upward);
   }
 
   function draw(): void {
