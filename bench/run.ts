@@ -8,10 +8,11 @@ import { ConfigError, EddyError, suggest } from "../core/mod.ts";
 import type { Benchmark, Row } from "./harness.ts";
 import { loading } from "./loading/benchmarks.ts";
 import { matmul } from "./matmul/benchmark.ts";
+import { ranks } from "./ranks/benchmarks.ts";
 import { updates } from "./updates/benchmarks.ts";
 import { webgpuUpdates } from "./webgpu/benchmarks.ts";
 
-const BENCHMARKS: readonly Benchmark[] = [...updates, ...webgpuUpdates, matmul, ...loading];
+const BENCHMARKS: readonly Benchmark[] = [...updates, ...webgpuUpdates, ...ranks, matmul, ...loading];
 
 function formatRow({ contestant, medianSeconds, spread, peakMiB, ratio, note = "" }: Row): string {
   const time = medianSeconds < 1 ? `${(1000 * medianSeconds).toPrecision(3)} ms` : `${medianSeconds.toPrecision(3)} s`;

@@ -73,7 +73,7 @@ export async function loadMpi(): Promise<Mpi> {
       // Its components find each other's symbols only if those are global.
       library = koffi.load(path, { global: true });
     } catch (error) {
-      faults.push(messageOf(error).replace(/^Failed to load shared library: /, ""));
+      faults.push(`${path}: ${messageOf(error).replace(/^Failed to load shared library: /, "")}`);
       continue;
     }
     try {
