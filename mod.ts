@@ -10,11 +10,8 @@ export { loadPredictor, type PredictorOptions } from "./api/predict.ts";
 export { type RunOptions, type RunResult, train } from "./api/train.ts";
 export type { Prediction, PredictOptions, Predictor } from "./plugins/inference/mod.ts";
 
-/** The schema library, valibot, so that a plugin needs no dependency of its own. */
-export * as v from "valibot";
-
 // Plugins
-export { alias, define, definePlugin } from "./core/mod.ts";
+export { alias, define, definePlugin, v } from "./core/mod.ts";
 export { between, datasetKey, described, integer, kindOf, oneOf, positive, text } from "./core/mod.ts";
 export { ConfigError, EddyError, ndarray, Random } from "./core/mod.ts";
 export type { Configured, Context, Entry, Log, NdArray, Plugin, RegistryName, Shape } from "./core/mod.ts";

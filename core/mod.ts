@@ -20,6 +20,7 @@ export * from "./plugin/fields.ts";
 export { type Builtins, definePlugin, type Plugin } from "./plugin/plugin.ts";
 export * from "./plugin/registries.ts";
 export * from "./plugin/schema_view.ts";
+export { v } from "./plugin/valibot.ts";
 export * from "./random.ts";
 export * from "./run/assemble.ts";
 export { devicesIn, type SlurmOptions } from "./run/cluster_fields.ts";

@@ -1,10 +1,10 @@
-import type * as v from "valibot";
 import type { Awaitable } from "../contracts/data.ts";
 import type { Seat } from "../contracts/ranks.ts";
 import type { ConfigError, KeyPath } from "../errors.ts";
 import type { Log } from "../log.ts";
 import type { CommonOptions } from "./common_fields.ts";
 import type { Registries, RegistryName } from "./registries.ts";
+import type { v } from "./valibot.ts";
 
 /** What every factory is handed. */
 export interface Context {

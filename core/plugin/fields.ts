@@ -1,7 +1,7 @@
 // Pieces for the schemas of entries.
-import * as v from "valibot";
 import type { Configured } from "./entry.ts";
 import type { RegistryName } from "./registries.ts";
+import { v } from "./valibot.ts";
 
 /** In the type of a config, the place of any kind of one registry. */
 export interface KindSlot<Name extends RegistryName> {

@@ -1,4 +1,3 @@
-import * as v from "valibot";
 import {
   datasetKey,
   described,
@@ -7,6 +6,7 @@ import {
   type Metrics,
   suggest,
   type Training,
+  v,
 } from "../../core/mod.ts";
 import { directionOf } from "../trackers/mod.ts";
 
@@ -18,7 +18,7 @@ export function labelOf(interval: Interval | undefined): string {
 /** The schemas of the fields that say what a callback evaluates. */
 export const evaluationFields: {
   readonly dataset_key: v.GenericSchema<string>;
-  readonly weights: v.OptionalSchema<v.GenericSchema<string>, undefined>;
+  readonly weights: v.OptionalSchema<v.GenericSchema<string>>;
 } = {
   dataset_key: datasetKey(),
   weights: described(

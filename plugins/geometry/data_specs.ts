@@ -1,5 +1,4 @@
-import * as v from "valibot";
-import { described, integer } from "../../core/mod.ts";
+import { described, integer, v } from "../../core/mod.ts";
 
 /** Names and widths, in the order of their channels. */
 export type Widths = Readonly<Record<string, number>>;

@@ -1,6 +1,5 @@
 // The figures of normalizers: as config fields, and computed from the training set.
-import * as v from "valibot";
-import { ConfigError, type Context, formatShape, type NdArray, type Registries } from "../../core/mod.ts";
+import { ConfigError, type Context, formatShape, type NdArray, type Registries, v } from "../../core/mod.ts";
 import { type Figures, listOf } from "./affine.ts";
 
 type Values = AsyncIterable<NdArray<Float32Array>>;

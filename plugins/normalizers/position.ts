@@ -1,5 +1,13 @@
-import * as v from "valibot";
-import { define, described, EddyError, type Entry, type NdArray, type Normalizer, positive } from "../../core/mod.ts";
+import {
+  define,
+  described,
+  EddyError,
+  type Entry,
+  type NdArray,
+  type Normalizer,
+  positive,
+  v,
+} from "../../core/mod.ts";
 import { affine, type Figures, listOf } from "./affine.ts";
 import { extremes, figures, fit, paired } from "./figures.ts";
 

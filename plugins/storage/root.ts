@@ -1,6 +1,5 @@
 // The two ways in which a dataset's config says where its files are.
-import * as v from "valibot";
-import { ConfigError, type Context, described, oneOf, text } from "../../core/mod.ts";
+import { ConfigError, type Context, described, oneOf, text, v } from "../../core/mod.ts";
 import { archiveFor, isFolder } from "./copy/parts.ts";
 import { copyToLocal } from "./copy/copy.ts";
 import { placesOf } from "./provider.ts";
@@ -14,7 +13,7 @@ export interface RootOptions {
 
 /** The schemas of `root` and `identifier`. */
 export type RootFields = {
-  readonly [Name in keyof RootOptions]-?: v.OptionalSchema<v.GenericSchema<string | number, string>, undefined>;
+  readonly [Name in keyof RootOptions]-?: v.OptionalSchema<v.GenericSchema<string | number, string>>;
 };
 
 /** To spread into a dataset's `v.strictObject`. `description` says what the folder holds. */

@@ -1,5 +1,4 @@
-import * as v from "valibot";
-import { type Context, define, described, type Entry, type Log, oneOf } from "../../core/mod.ts";
+import { type Context, define, described, type Entry, type Log, oneOf, v } from "../../core/mod.ts";
 import { evaluate } from "./evaluate.ts";
 import { intervalFields, microBatchSize, TORCH_ONLY, trainerFields, type TrainerOptions } from "./fields.ts";
 import { train } from "./loop.ts";
@@ -12,7 +11,7 @@ export interface TrainerDefinition<Fields extends v.ObjectEntries> {
   /** Its own fields, beside those that all trainers have. */
   readonly fields: Fields;
   /** Called before any data is opened; what it returns is called after. */
-  loss(options: v.InferOutput<v.StrictObjectSchema<Fields, undefined>> & TrainerOptions, context: Context): LossMaker;
+  loss(options: v.InferOutput<v.StrictObjectSchema<Fields>> & TrainerOptions, context: Context): LossMaker;
 }
 
 function noteUnused(options: TrainerOptions, log: Log): void {

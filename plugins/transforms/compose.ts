@@ -1,6 +1,15 @@
 // Transforms in a row, and the random streams that they draw from.
-import * as v from "valibot";
-import { type Configured, define, described, EddyError, type Entry, integer, kindOf, Random } from "../../core/mod.ts";
+import {
+  type Configured,
+  define,
+  described,
+  EddyError,
+  type Entry,
+  integer,
+  kindOf,
+  Random,
+  v,
+} from "../../core/mod.ts";
 import type { KindSlot, Reading, Transform } from "../../core/mod.ts";
 import { rendered } from "./picture.ts";
 
@@ -27,7 +36,7 @@ function seeded(reading: SampleReading, seed: number | undefined): SampleReading
 }
 
 /** The field `seed` of a random transform. */
-export const seedField: v.OptionalSchema<v.GenericSchema<number>, undefined> = described(
+export const seedField: v.OptionalSchema<v.GenericSchema<number>> = described(
   "Makes the draws depend on the sample's index alone, so that every epoch gets the same.",
   v.optional(integer(0)),
 );
