@@ -1,5 +1,5 @@
 // Groups of nodes that are computed as one. What they make needless is dropped when the model is finished.
-import type { Tensor } from "../../../core/mod.ts";
+import { sameShape, type Tensor } from "../../../core/mod.ts";
 import type { Value } from "../format/model.ts";
 import type { Lowering } from "./context.ts";
 import { elementwise } from "./elementwise.ts";
@@ -11,7 +11,7 @@ import { scan } from "./scan.ts";
 type Fusion = (lowering: Lowering, x: Tensor, y: Tensor) => Value | undefined;
 
 const FUSIONS: Readonly<Record<string, readonly Fusion[]>> = {
-  add: [productWithBias, normWithWeightAndBias],
+  add: [productWithBias, productWithAddend, normWithWeightAndBias],
   mul: [normWithWeight, geluGradient],
 };
 
@@ -37,6 +37,24 @@ function productWithBias({ b, valueOf, isReadOnce }: Lowering, x: Tensor, bias: 
   if (!isReadOnce(x) || !isReadOnce(product)) return;
   const [left, right] = product.inputs.map(valueOf);
   return matmul(b, left, right, { ...product.op, plus: b.reshape(valueOf(bias), [bias.size]) });
+}
+
+/** A node as a multiple of another one. */
+function asMultiple(node: Tensor, { isReadOnce }: Lowering): [of: Tensor, factor: number] {
+  if (node.op.type !== "binary" || node.op.fn !== "mul" || !isReadOnce(node)) return [node, 1];
+  const [x, { op, size }] = node.inputs;
+  // With a factor of 0 the runtime would not read the operand, and so lose a NaN in it.
+  return op.type === "constant" && size === 1 && op.data[0] !== 0 ? [x, op.data[0]] : [node, 1];
+}
+
+/** α·A·B + β·C is one operator. Muon's iteration consists of nothing else. */
+function productWithAddend(lowering: Lowering, x: Tensor, y: Tensor): Value | undefined {
+  const { b, valueOf, isReadOnce } = lowering;
+  const [[product, scale], [addend, plusScale]] = [asMultiple(x, lowering), asMultiple(y, lowering)];
+  if (product.op.type !== "matmul" || product.rank !== 2 || !isReadOnce(product)) return;
+  if (!sameShape(product.shape, addend.shape)) return;
+  const [left, right] = product.inputs.map(valueOf);
+  return matmul(b, left, right, { ...product.op, scale, plus: valueOf(addend), plusScale });
 }
 
 function normWithWeight({ b, valueOf }: Lowering, x: Tensor, ...affine: Tensor[]): Value | undefined {

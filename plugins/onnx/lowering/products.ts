@@ -10,16 +10,20 @@ export interface ProductOptions {
   readonly scale?: number;
   /** Added to the scaled product, to whose shape it broadcasts. */
   readonly plus?: Value;
+  /** Multiplies `plus`. */
+  readonly plusScale?: number;
 }
 
 /** The matrix product of operands with equal leading axes. */
 export function matmul(b: Builder, x: Value, y: Value, options: ProductOptions = {}): Value {
-  const { transposeA = false, transposeB = false, scale = 1, plus } = options;
+  const { transposeA = false, transposeB = false, scale = 1, plus, plusScale = 1 } = options;
   const shape = [...x.shape.slice(0, -2), x.shape.at(transposeA ? -1 : -2)!, y.shape.at(transposeB ? -2 : -1)!];
   const attributes = { transA: Number(transposeA), transB: Number(transposeB), alpha: { float: scale } };
-  if (shape.length === 2) return b.op("Gemm", plus ? [x, y, plus] : [x, y], shape, attributes);
+  if (shape.length === 2) {
+    return b.op("Gemm", plus ? [x, y, plus] : [x, y], shape, { ...attributes, beta: { float: plusScale } });
+  }
   const product = b.op("com.microsoft.FusedMatMul", [x, y], shape, attributes);
-  return plus ? b.map("Add", [product, plus]) : product;
+  return plus ? b.map("Add", [product, plusScale === 1 ? plus : b.map("Mul", [plus, plusScale])]) : product;
 }
 
 /** The sum over ascending `axes`, which stay with length 1. */
