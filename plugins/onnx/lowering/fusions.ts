@@ -52,7 +52,8 @@ function productWithAddend(lowering: Lowering, x: Tensor, y: Tensor): Value | un
   const { b, valueOf, isReadOnce } = lowering;
   const [[product, scale], [addend, plusScale]] = [asMultiple(x, lowering), asMultiple(y, lowering)];
   if (product.op.type !== "matmul" || product.rank !== 2 || !isReadOnce(product)) return;
-  if (!sameShape(product.shape, addend.shape)) return;
+  // A product that waited for its addend would keep its operands in memory.
+  if (!sameShape(product.shape, addend.shape) || product.id < addend.id) return;
   const [left, right] = product.inputs.map(valueOf);
   return matmul(b, left, right, { ...product.op, scale, plus: valueOf(addend), plusScale });
 }
