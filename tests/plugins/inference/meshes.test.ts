@@ -176,7 +176,9 @@ test("all inputs that a mesh lacks are named, and conditions can be given", asyn
   const run = await folderRun({
     dataset: {
       arrays: { surface_pressure: "p", surface_temperature: "T", speed: "inflow" },
-      normalizers: { speed: { kind: "normalizers.MeanStd" } },
+      normalizers: Object.fromEntries(
+        ["speed", "surface_temperature", "surface_pressure"].map((name) => [name, { kind: "normalizers.MeanStd" }]),
+      ),
     },
     specs: { surface_feature_dim: { surface_normals: 3, surface_temperature: 1 }, conditioning_dims: { speed: 2 } },
     model: { transformer_block_config: { condition_dim: 2, init_weights: "torch" } },
