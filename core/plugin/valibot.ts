@@ -1,5 +1,8 @@
-// valibot as a part of Eddy's own interface. Documentation tools cannot follow a type into an npm package, so the few
-// that public signatures need are derived here from valibot's functions. Other code imports valibot itself.
+// valibot as a part of Eddy's own interface. Code outside public signatures imports valibot itself.
+//
+// `deno doc --lint` takes each type of an npm package for a private one (denoland/deno#27364). So the few that public
+// signatures need are derived from valibot's functions. They are reached through a parameter, because JSR's check for
+// slow types would look for `v.lazy` in the namespace.
 import * as valibot from "valibot";
 
 /** The schema library, [valibot](https://valibot.dev), so that a plugin needs no dependency of its own. */
@@ -8,7 +11,7 @@ export const v: typeof valibot = valibot;
 /** The types that go with it, under valibot's names. */
 export declare namespace v {
   /** Any schema. */
-  export type AnySchema = Parameters<typeof v.parse>[0];
+  export type AnySchema = Parameters<(typeof valibot)["parse"]>[0];
   /** What a schema accepts. */
   export type InferInput<Schema extends AnySchema> = NonNullable<Schema["~types"]>["input"];
   /** What a schema gives. */
@@ -17,15 +20,25 @@ export declare namespace v {
   export type GenericSchema<Input = unknown, Output = Input> =
     & Omit<AnySchema, "~types" | "~standard" | "~run">
     & Pick<
-      ReturnType<typeof v.lazy<AnySchema & { readonly "~types"?: { input: Input; output: Output } }>>,
+      ReturnType<
+        (
+          all: typeof valibot,
+        ) => ReturnType<typeof all.lazy<AnySchema & { "~types"?: { input: Input; output: Output } }>>
+      >,
       "~types" | "~standard" | "~run"
     >;
   /** A schema that may be left out. */
-  export type OptionalSchema<Wrapped extends AnySchema> = ReturnType<typeof v.optional<Wrapped, undefined>>;
+  export type OptionalSchema<Wrapped extends AnySchema> = ReturnType<
+    (all: typeof valibot) => ReturnType<typeof all.optional<Wrapped, undefined>>
+  >;
   /** A check in a `v.pipe`. */
-  export type GenericValidation<Input> = Omit<ReturnType<typeof v.check<Input, undefined>>, "message" | "requirement">;
+  export type GenericValidation<Input> = ReturnType<
+    (all: typeof valibot) => Omit<ReturnType<typeof all.check<Input, undefined>>, "message" | "requirement">
+  >;
   /** The schemas of an object's fields. */
-  export type ObjectEntries = Parameters<typeof v.strictObject>[0];
+  export type ObjectEntries = Parameters<(typeof valibot)["strictObject"]>[0];
   /** The schema of an object with these fields and no others. */
-  export type StrictObjectSchema<Fields extends ObjectEntries> = ReturnType<typeof v.strictObject<Fields, undefined>>;
+  export type StrictObjectSchema<Fields extends ObjectEntries> = ReturnType<
+    (all: typeof valibot) => ReturnType<typeof all.strictObject<Fields, undefined>>
+  >;
 }
