@@ -2189,7 +2189,7 @@ export interface BuiltinKinds {
       forward_properties?: readonly (string)[] | null;
       /** Batch keys that only the loss gets. Default: `[]`. */
       target_properties?: readonly (string)[] | null;
-      /** One that the backend lacks gives float32, with a notice. Default: `"float32"`. */
+      /** `float16` needs a WebGPU adapter with shader-f16. One that the backend lacks gives float32, with a warning. Default: `"float32"`. */
       precision?: "float32" | "fp32" | "float16" | "fp16" | "bfloat16" | "bf16" | null;
       /** Discards an update that is not finite instead of stopping. Default: `false`. */
       skip_nan_loss?: boolean | null;
@@ -2259,7 +2259,7 @@ export interface BuiltinKinds {
       forward_properties?: readonly (string)[] | null;
       /** Batch keys that only the loss gets. Default: `[]`. */
       target_properties?: readonly (string)[] | null;
-      /** One that the backend lacks gives float32, with a notice. Default: `"float32"`. */
+      /** `float16` needs a WebGPU adapter with shader-f16. One that the backend lacks gives float32, with a warning. Default: `"float32"`. */
       precision?: "float32" | "fp32" | "float16" | "fp16" | "bfloat16" | "bf16" | null;
       /** Discards an update that is not finite instead of stopping. Default: `false`. */
       skip_nan_loss?: boolean | null;
@@ -2310,7 +2310,7 @@ export interface BuiltinKinds {
       forward_properties?: readonly (string)[] | null;
       /** Batch keys that only the loss gets. Default: `[]`. */
       target_properties?: readonly (string)[] | null;
-      /** One that the backend lacks gives float32, with a notice. Default: `"float32"`. */
+      /** `float16` needs a WebGPU adapter with shader-f16. One that the backend lacks gives float32, with a warning. Default: `"float32"`. */
       precision?: "float32" | "fp32" | "float16" | "fp16" | "bfloat16" | "bf16" | null;
       /** Discards an update that is not finite instead of stopping. Default: `false`. */
       skip_nan_loss?: boolean | null;
@@ -2511,6 +2511,17 @@ export interface BuiltinKinds {
       allow_software?: boolean | null;
       /** The family of kernels: `workgroup` suits GPUs, `register` software adapters, and `auto` goes by the adapter and times its tile sizes once. Default: `"auto"`. */
       schedule?: "auto" | "workgroup" | "register" | null;
+      /** Tile sizes to use without timing, such as those in the `manifest.json` of an earlier run. */
+      tiles?: {
+        matmul:
+          | "workgroup 8x8"
+          | "workgroup 4x4"
+          | "workgroup 4x8"
+          | "workgroup 16x8"
+          | "register 16x16"
+          | "register 8x8";
+        attention: "workgroup 2" | "workgroup 1" | "workgroup 4" | "register 4" | "register 8";
+      } | null;
       /** The memory of the GPU, which WebGPU does not tell. A model that needs more is refused before it is allocated. */
       memory_gib?: number | null;
     };

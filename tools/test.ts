@@ -30,6 +30,7 @@ if (files.length === 0) {
 
 const scratch = mkdtempSync(join(tmpdir(), "eddy-"));
 const env: Record<string, string | undefined> = { ...process.env, EDDY_DENO: process.execPath, EDDY_SCRATCH: scratch };
+env.EDDY_CACHE = join(scratch, "cache");
 // Drivers read these when a process starts.
 Object.assign(env, gpuEnv());
 if (env.EDDY_ORACLE) env.EDDY_ORACLE = resolve(process.env.INIT_CWD ?? ".", env.EDDY_ORACLE);

@@ -13,6 +13,10 @@ export interface Backend {
   readonly description: string;
   /** The choices that the bits of a result depend on. They are recorded with a run. */
   readonly settings: Readonly<Record<string, unknown>>;
+  /** Whether it makes use of a graph's `precision`. */
+  readonly hasFloat16?: boolean;
+  /** Takes over the choices that it would make by timing from the `settings` of the run that is resumed. */
+  adopt?(settings: Backend["settings"]): void;
   compile(graph: Graph): Promise<Program>;
   /** Copies of the current values, in one round trip. */
   read(variables: readonly Variable[]): Promise<Float32Array[]>;

@@ -8,6 +8,8 @@ export interface Graph {
   readonly outputs: Readonly<Record<string, Tensor>>;
   /** New values of variables. All nodes see the old values; the new ones take effect together, after the run. */
   readonly updates?: ReadonlyMap<Variable, Tensor>;
+  /** Lets a backend keep the operands of products in float16. A value beyond its range becomes infinite. */
+  readonly precision?: "float16";
 }
 
 /** Whether a node's value comes from the host on each run, through `hostValue`: inputs, and all that is int32. */

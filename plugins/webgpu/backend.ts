@@ -1,11 +1,15 @@
-import { type Backend, EddyError, input, ndarray, simplify, type Variable } from "../../core/mod.ts";
+import { type Backend, EddyError, input, type Log, ndarray, simplify, type Variable } from "../../core/mod.ts";
 import { Device } from "./device/device.ts";
+import { checkMemory, memoryOf } from "./device/memory.ts";
 import { Pool } from "./device/pool.ts";
 import { Profiler } from "./device/profiler.ts";
+import { Variables } from "./device/variables.ts";
 import type { Schedule } from "./kernels/common.ts";
-import { checkSize, describe, planOf, type Target } from "./plan/plan.ts";
-import { bytesOf } from "./plan/slots.ts";
+import { planOf, type Target } from "./plan/plan.ts";
 import { loadProgram } from "./program.ts";
+import { cachedChoice, cacheFileOf } from "./tuning/cache.ts";
+import { asChoice, type Choice, repaysTiming, tilingsOf, usualChoice } from "./tuning/candidates.ts";
+import { type Bench, fastestChoice } from "./tuning/timing.ts";
 
 /** The limits that kernels can use. A device starts with low ones unless it asks for those of its adapter. */
 export const LIMITS = [
@@ -22,7 +26,13 @@ export const FEATURES: readonly GPUFeatureName[] = ["shader-f16", "timestamp-que
 export interface BackendOptions {
   readonly adapter: string;
   readonly software: boolean;
-  readonly schedule: Schedule;
+  /** `auto` takes the one that suits the adapter, with tiles that are chosen by timing. */
+  readonly schedule: Schedule | "auto";
+  /** Takes the place of a timing, for graphs of any size. */
+  readonly tiles?: Choice;
+  /** The bytes that the device has, if the user knows. */
+  readonly memory?: number;
+  readonly log: Log;
   readonly limits: Readonly<Record<typeof LIMITS[number], number>>;
 }
 
@@ -38,43 +48,64 @@ export async function openBackend(raw: GPUDevice, options: BackendOptions): Prom
   }
 }
 
-function createBackend(device: Device, { adapter, software, schedule, limits }: BackendOptions): Backend {
+function createBackend(device: Device, options: BackendOptions): Backend {
+  const { adapter, software, limits, log, memory = memoryOf(software) } = options;
+  const timed = options.schedule === "auto" && !options.tiles;
   const target: Target = {
-    schedule,
+    schedule: options.schedule !== "auto" ? options.schedule : software ? "register" : "workgroup",
+    tilings: options.tiles && tilingsOf(options.tiles),
     // Metal has 31 slots, of which drivers take some.
     maxBindings: Math.min(limits.maxStorageBuffersPerShaderStage, 24),
     maxBytes: 16 * Math.floor(Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize, 2 ** 32) / 16),
   };
+  const variables = new Variables(device, target.maxBytes / 4);
+  const pool = new Pool(device);
+  const resources = { device, pool, variables, memory, maxGroups: limits.maxComputeWorkgroupsPerDimension };
+  const checkRoomFor = (wanted: readonly Variable[]) => checkMemory(variables.bytesWith(wanted), memory);
+  const settings: Record<string, unknown> & { tiles?: Choice } = {
+    adapter,
+    schedule: target.schedule,
+    max_bindings: target.maxBindings,
+    ...options.tiles && { tiles: options.tiles },
+  };
+  const hasFloat16 = device.raw.features.has("shader-f16");
   let profiler: Profiler | undefined;
-  const buffers = new Map<Variable, GPUBuffer>();
 
-  function write(variable: Variable, data: Float32Array): void {
-    checkSize(describe(variable), variable.size, target.maxBytes);
-    if (data.length !== variable.size) {
-      throw new EddyError(`${describe(variable)} takes ${variable.size} values, found ${data.length}`);
-    }
-    device.unattended(describe(variable), () => {
-      if (!buffers.has(variable)) buffers.set(variable, device.createBuffer(bytesOf(variable.size)));
-      device.upload(buffers.get(variable)!, data);
-    });
-  }
+  const bench: Bench = {
+    software,
+    compile: (graph, choice) => loadProgram(planOf(graph, { ...target, tilings: tilingsOf(choice) }), resources),
+    idle: () => device.idle(),
+  };
+  const chooseTiles = async () =>
+    await cachedChoice(cacheFileOf(adapter), adapter, () => fastestChoice(bench), log) ?? usualChoice(target.schedule);
 
-  function bufferOf(variable: Variable): GPUBuffer {
-    if (!buffers.has(variable)) write(variable, variable.initial());
-    return buffers.get(variable)!;
-  }
-
-  const resources = { device, pool: new Pool(device), maxGroups: limits.maxComputeWorkgroupsPerDimension, bufferOf };
   return {
     description: `WebGPU on ${adapter}${software ? " (software)" : ""}`,
-    settings: { adapter, schedule, max_bindings: target.maxBindings },
-    compile: async (graph) => await loadProgram(planOf(simplify(graph), target), resources, profiler),
-    profile: () => profiler = new Profiler(device),
-    async read(variables) {
-      const spans = variables.map((variable) => ({ buffer: bufferOf(variable), size: variable.size }));
-      return await device.submit("a read of variables", spans, () => {});
+    settings,
+    hasFloat16,
+    adopt(earlier) {
+      const tiles = timed && earlier.adapter === adapter && asChoice(earlier.tiles);
+      if (tiles) settings.tiles = tiles;
     },
-    write,
+    async compile(given) {
+      const graph = { ...simplify(given), precision: hasFloat16 ? given.precision : undefined };
+      if (!timed || !repaysTiming(graph)) return loadProgram(planOf(graph, target), resources, profiler);
+      settings.tiles ??= await chooseTiles();
+      return loadProgram(planOf(graph, { ...target, tilings: tilingsOf(settings.tiles) }), resources, profiler);
+    },
+    profile: () => profiler = new Profiler(device),
+    async read(wanted) {
+      checkRoomFor(wanted);
+      return await device.submit(
+        "a read of variables",
+        wanted.map((variable) => variables.piecesOf(variable)),
+        () => {},
+      );
+    },
+    write(variable, data) {
+      checkRoomFor([variable]);
+      variables.write(variable, data);
+    },
     close: () => device.close(),
   };
 }

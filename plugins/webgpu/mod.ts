@@ -15,6 +15,7 @@ import {
 } from "../../core/mod.ts";
 import { findAdapter } from "./device/adapter.ts";
 import { variablesFor } from "./device/choice.ts";
+import { CANDIDATES } from "./tuning/candidates.ts";
 
 const gpu: Entry<"backends"> = define(
   described(
@@ -28,6 +29,15 @@ const gpu: Entry<"backends"> = define(
         "The family of kernels: `workgroup` suits GPUs, `register` software adapters, and `auto` goes by the adapter " +
           "and times its tile sizes once.",
         v.optional(v.picklist(["auto", "workgroup", "register"]), "auto"),
+      ),
+      tiles: described(
+        "Tile sizes to use without timing, such as those in the `manifest.json` of an earlier run.",
+        v.optional(
+          v.strictObject({
+            matmul: v.picklist(Object.keys(CANDIDATES.matmul)),
+            attention: v.picklist(Object.keys(CANDIDATES.attention)),
+          }),
+        ),
       ),
       memory_gib: described(
         "The memory of the GPU, which WebGPU does not tell. A model that needs more is refused before it is allocated.",
@@ -46,11 +56,12 @@ const gpu: Entry<"backends"> = define(
       throw new EddyError(`cannot open ${name} (${messageOf(error)}). Update its driver, or use accelerator=cpu.`);
     });
     const memory = options.memory_gib && options.memory_gib * 2 ** 30;
-    const { schedule } = options;
+    const { schedule, tiles } = options;
     const backend = await openBackend(device, {
       adapter: name,
       software,
       schedule,
+      tiles,
       limits: device.limits,
       memory,
       log,

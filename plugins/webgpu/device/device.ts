@@ -1,5 +1,6 @@
 // A WebGPU device that fails loudly. By itself, WebGPU reports errors on the side and goes on with blank results.
 import { EddyError, messageOf } from "../../../core/mod.ts";
+import { TO_SAVE_MEMORY } from "./memory.ts";
 
 // Dawn under Bun does not define the globals that hold these flags.
 const USAGE = { mapRead: 0x1, copySource: 0x4, copyTarget: 0x8, uniform: 0x40, storage: 0x80, queries: 0x200 };
@@ -12,10 +13,16 @@ const SUBMITS_PER_FENCE = 4;
 const KEPT_PIPELINES = 4096;
 
 /** The first `size` floats of a buffer. */
-export interface Span {
+interface Span {
   readonly buffer: GPUBuffer;
   readonly size: number;
 }
+
+/** One array, in as many buffers as it takes. */
+export type Pieces = readonly Span[];
+
+/** The driver has refused an allocation. */
+export class OutOfMemory extends EddyError {}
 
 /** An open device. Once it is lost or closed, or a submit has failed, every call throws. */
 export class Device {
@@ -53,11 +60,7 @@ export class Device {
       reports = filters.map(() => this.raw.popErrorScope().catch(() => null));
     }
     const [outOfMemory, ...others] = await this.#settled(Promise.all(reports));
-    if (outOfMemory) {
-      throw new EddyError(
-        `the WebGPU device has no memory left for ${label}. Use a smaller batch, fewer points or accelerator=cpu.`,
-      );
-    }
+    if (outOfMemory) throw new OutOfMemory(`the WebGPU device has no memory left for ${label}. ${TO_SAVE_MEMORY}`);
     const error = others.find(Boolean);
     if (error) throw new EddyError(`WebGPU refused ${label}: ${error.message.trim()}`);
     return result;
@@ -88,16 +91,20 @@ export class Device {
   argument(value: number): GPUBuffer {
     if (!this.#arguments.has(value)) {
       this.#arguments.set(value, this.raw.createBuffer({ size: 16, usage: USAGE.uniform | USAGE.copyTarget }));
-      this.upload(this.#arguments.get(value)!, Int32Array.of(value));
+      this.upload([{ buffer: this.#arguments.get(value)!, size: 1 }], Int32Array.of(value));
     }
     return this.#arguments.get(value)!;
   }
 
-  /** Copies `data` to the start of a buffer, ahead of the next submit. */
-  upload(buffer: GPUBuffer, data: Float32Array | Int32Array): void {
+  /** Copies `data` to the device, ahead of the next submit. */
+  upload(pieces: Pieces, data: Float32Array | Int32Array): void {
     // Not every implementation takes a view of shared memory.
     const own = data.buffer instanceof ArrayBuffer ? data : data.slice();
-    this.raw.queue.writeBuffer(buffer, 0, own.buffer as ArrayBuffer, own.byteOffset, own.byteLength);
+    let start = own.byteOffset;
+    for (const { buffer, size } of pieces) {
+      this.raw.queue.writeBuffer(buffer, 0, own.buffer as ArrayBuffer, start, 4 * size);
+      start += 4 * size;
+    }
   }
 
   /** The pipeline of a shader. Equal sources are compiled once. */
@@ -116,10 +123,10 @@ export class Device {
     return pipeline;
   }
 
-  /** Submits what `record` encodes, and returns `spans` as they then are. With none, the device may still be busy. */
+  /** Submits what `record` encodes, and returns `arrays` as they then are. With none, the device may still be busy. */
   async submit(
     label: string,
-    spans: readonly Span[],
+    arrays: readonly Pieces[],
     record: (encoder: GPUCommandEncoder) => void,
   ): Promise<Float32Array[]> {
     const stagings: { buffer: GPUBuffer; spans: readonly Span[] }[] = [];
@@ -127,7 +134,7 @@ export class Device {
       await this.guarded(label, () => {
         const encoder = this.raw.createCommandEncoder();
         record(encoder);
-        for (const batch of batched(spans, this.maxBytes / 4)) {
+        for (const batch of batched(arrays.flat(), this.maxBytes / 4)) {
           const buffer = this.raw.createBuffer({ size: 4 * total(batch), usage: USAGE.mapRead | USAGE.copyTarget });
           stagings.push({ buffer, spans: batch });
           let start = 0;
@@ -138,9 +145,10 @@ export class Device {
         }
         this.raw.queue.submit([encoder.finish()]);
       });
-      if (spans.length === 0) await this.#holdBack();
+      if (arrays.length === 0) await this.#holdBack();
       else this.#unfenced = 0;
-      return (await Promise.all(stagings.map(({ buffer, spans }) => this.#download(buffer, spans)))).flat();
+      const parts = (await Promise.all(stagings.map(({ buffer, spans }) => this.#download(buffer, spans)))).flat();
+      return arrays.map(({ length }) => joined(parts.splice(0, length)));
     } finally {
       for (const { buffer } of stagings) buffer.destroy();
     }
@@ -191,6 +199,13 @@ export class Device {
 }
 
 const total = (spans: readonly Span[]) => spans.reduce((sum, { size }) => sum + size, 0);
+
+function joined(parts: readonly Float32Array[]): Float32Array {
+  if (parts.length === 1) return parts[0];
+  const whole = new Float32Array(parts.reduce((sum, { length }) => sum + length, 0));
+  parts.reduce((start, part) => (whole.set(part, start), start + part.length), 0);
+  return whole;
+}
 
 /** `spans` in order, cut into lists of at most `most` floats. */
 function batched(spans: readonly Span[], most: number): Span[][] {

@@ -18,6 +18,13 @@ export class Pool {
     return this.#buffers[slot]!;
   }
 
+  /** The bytes of all buffers, once there is room for `slots` too. */
+  bytesWith({ sizes }: Slots): number {
+    const length = Math.max(sizes.length, this.#buffers.length);
+    return Array.from({ length }, (_, slot) => Math.max(sizes[slot]?.bytes ?? 0, this.#buffers[slot]?.size ?? 0))
+      .reduce((sum, bytes) => sum + bytes, 0);
+  }
+
   /** Makes room for a program. If there is none, the other programs keep theirs. */
   async reserve(slots: Slots): Promise<void> {
     this.#demands.add(slots);

@@ -1,7 +1,7 @@
 // Runs kernels one at a time and notes what each takes: by the device's clock, or by the host's where it has none.
 import type { KernelTime, Profile } from "../../../core/mod.ts";
 import type { Step } from "../plan/plan.ts";
-import { bytesOf } from "../plan/slots.ts";
+import { bytesOf } from "../wgsl/binding.ts";
 import type { Device } from "./device.ts";
 
 /** Records one of a plan's steps. */
@@ -36,7 +36,7 @@ export class Profiler implements Profile {
     this.#runs.push(steps.map(({ label, node, written }, step) => {
       const [start, duration] = [end, durations[step]];
       end += duration;
-      const bytes = written.reduce((sum, storage) => sum + bytesOf(storage.size), 0);
+      const bytes = written.reduce((sum, storage) => sum + bytesOf(storage), 0);
       return { kernel: label, node, start, duration, bytes };
     }));
   }
@@ -57,7 +57,7 @@ export class Profiler implements Profile {
         ] as const,
     );
     try {
-      const [words] = await device.submit(LABEL, [{ buffer, size: 4 * count }], (encoder) => {
+      const [words] = await device.submit(LABEL, [[{ buffer, size: 4 * count }]], (encoder) => {
         for (let i = 0; i < count; i++) {
           const timestampWrites = { querySet, beginningOfPassWriteIndex: 2 * i, endOfPassWriteIndex: 2 * i + 1 };
           const pass = encoder.beginComputePass({ timestampWrites });

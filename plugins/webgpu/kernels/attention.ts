@@ -2,13 +2,14 @@
 // the gradients work out any probability again. That is kept in two parts, the largest score and the sum relative to
 // it, because a single float would lose the sum where all keys are masked.
 import { type AttentionOptions, MASKED_SCORE } from "../../../core/mod.ts";
+import type { Storage } from "../wgsl/binding.ts";
 import { Index, ravel, unravel } from "../wgsl/index.ts";
 import { float } from "../wgsl/math.ts";
-import { type Kernel, type Shader, type Storage, times } from "../wgsl/shader.ts";
-import { floats, type Reader, type Schedule, type Writer, writerOf } from "./common.ts";
+import { type Kernel, type Shader, times } from "../wgsl/shader.ts";
+import { floats, type Reader, type Writer, writerOf } from "./common.ts";
 import { reduceKernels, sumOfParts } from "./reduce.ts";
 import { type Sweep, sweepKernels } from "./sweep.ts";
-import { sweepTiles } from "./sweep_tiles.ts";
+import { sweepTiles, type SweepTiling } from "./sweep_tiles.ts";
 
 /** What attention and its gradients are computed from. */
 export interface Attention {
@@ -51,10 +52,10 @@ const storeAll = (shader: Shader, storage: Storage, row: Index, values: readonly
   values.forEach((value, i) => shader.store(storage, row.times(values.length).plus(i), value));
 
 /** The forward pass, into `output`. */
-export function attentionKernels(attention: Attention, output: Storage, schedule: Schedule): Kernel[] {
+export function attentionKernels(attention: Attention, output: Storage, tiling: SweepTiling): Kernel[] {
   const { queries, keys, width, logSumExp } = attention;
   const shape = { heads: attention.batch * attention.heads, held: queries, streamed: keys, width };
-  const tiles = sweepTiles(shape, schedule);
+  const tiles = sweepTiles(shape, tiling);
   const [parts, rows] = [tiles.parts, shape.heads * queries];
   const [partials, partialSums] = parts > 1
     ? [floats(parts * rows * width), floats(parts * rows * 2)]
@@ -99,7 +100,7 @@ export function attentionKernels(attention: Attention, output: Storage, schedule
   const share = (shader: Shader, at: Index) =>
     `exponential(${pairAt(shader, partialSums, at)[0]} - ${shader.load(largest, unravel(at, [parts, rows])[1])})`;
   const overParts = (fold: "max" | "sum", size: number, read: Reader, write: Writer) =>
-    reduceKernels({ fold, shape: [parts, size], axes: [0], read, write }, schedule);
+    reduceKernels({ fold, shape: [parts, size], axes: [0], read, write }, tiling.schedule);
   return [
     ...sweep,
     ...overParts("max", rows, (shader, at) => pairAt(shader, partialSums, at)[0], writerOf(largest)),
@@ -123,7 +124,7 @@ export function attentionKernels(attention: Attention, output: Storage, schedule
 export function attentionGradKernels(
   attention: Attention,
   { result, gradient, output }: { result: Reader; gradient: Reader; output: Storage },
-  schedule: Schedule,
+  tiling: SweepTiling,
 ): Kernel[] {
   const { queries, keys, width, q, k, v, logSumExp } = attention;
   const heads = attention.batch * attention.heads;
@@ -139,7 +140,7 @@ export function attentionGradKernels(
       const [largest, total] = pairAt(shader, logSumExp, row);
       storeAll(shader, perQuery, row, [largest, `1f / ${total}`, mean, "0f"]);
     },
-  }, schedule);
+  }, tiling.schedule);
   const factsOf = (shader: Shader, head: Index, query: Index) =>
     times(3, (i) => shader.load(perQuery, ravel([head, query, Index.of(i)], [heads, queries, 4])));
 
@@ -161,7 +162,7 @@ export function attentionGradKernels(
     sweep: Omit<Sweep, "sums" | "storage">,
   ) => {
     const shape = { heads, held, streamed, width };
-    const tiles = sweepTiles(shape, schedule);
+    const tiles = sweepTiles(shape, tiling);
     const size = heads * count * held * width;
     const inOutput = (at: Index) => {
       const [head, rest] = unravel(at, [heads, count * held * width]);
@@ -179,7 +180,7 @@ export function attentionGradKernels(
     const storage = floats(tiles.parts * size);
     return [
       ...sweepKernels(shape, tiles, { ...sweep, sums, storage }),
-      ...sumOfParts(storage, size, (shader, at, sum) => shader.store(output, inOutput(at), sum), schedule),
+      ...sumOfParts(storage, size, (shader, at, sum) => shader.store(output, inOutput(at), sum), tiling.schedule),
     ];
   };
 

@@ -1,7 +1,8 @@
 // What all kernels share. They know nothing of tensors: operands and results are functions that write WGSL, which is
 // how views, producers and epilogues get fused into any of them.
+import type { Storage } from "../wgsl/binding.ts";
 import { Index } from "../wgsl/index.ts";
-import { type Kernel, Shader, type Storage, times } from "../wgsl/shader.ts";
+import { type Kernel, Shader, times } from "../wgsl/shader.ts";
 
 /**
  * `workgroup` stages operands in workgroup memory and spreads sums over many invocations, as GPUs like it. `register`

@@ -8,13 +8,12 @@ import {
   quadOf,
   type Reader,
   rotateThrough,
-  type Schedule,
   spreadQuad,
   within,
   type Writer,
   writerOf,
 } from "./common.ts";
-import { type MatmulShape, type MatmulTiles, matmulTiles } from "./matmul_tiles.ts";
+import { type MatmulShape, type MatmulTiles, matmulTiles, type MatmulTiling } from "./matmul_tiles.ts";
 import { sumOfParts } from "./reduce.ts";
 import { stretchOf } from "./teams.ts";
 
@@ -28,14 +27,14 @@ export interface Matmul extends MatmulShape {
 }
 
 /** The product, and the sum over its parts if its depth is cut. */
-export function matmulKernels(product: Matmul, schedule: Schedule): Kernel[] {
-  const tiles = matmulTiles(product, schedule);
+export function matmulKernels(product: Matmul, tiling: MatmulTiling): Kernel[] {
+  const tiles = matmulTiles(product, tiling);
   const kernelOf = tiles.team ? workgroupKernel : registerKernel;
   if (tiles.parts === 1) return [kernelOf(product, tiles)];
   const size = product.batches * product.rows * product.columns;
   const partials = floats(tiles.parts * size);
   const inParts = kernelOf({ ...product, write: writerOf(partials) }, tiles);
-  return [inParts, ...sumOfParts(partials, size, product.write, schedule)];
+  return [inParts, ...sumOfParts(partials, size, product.write, tiling.schedule)];
 }
 
 /** Rows of a (side 0) or columns of b (side 1): four neighbours from `first` on, at depth `k`. */

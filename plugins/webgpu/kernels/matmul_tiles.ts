@@ -19,10 +19,17 @@ export interface MatmulTiles {
   readonly parts: number;
 }
 
+/** How an adapter does large products best. */
+export interface MatmulTiling {
+  readonly schedule: Schedule;
+  /** The most that one invocation computes, in blocks of 4 × 4. */
+  readonly blocks: readonly [number, number];
+}
+
 const MAX_DEPTH = 16_384;
 
 /** Tiles that suit the shape. */
-export function matmulTiles(shape: MatmulShape, schedule: Schedule): MatmulTiles {
+export function matmulTiles(shape: MatmulShape, { schedule, blocks: largest }: MatmulTiling): MatmulTiles {
   const { batches, rows, columns, depth } = shape;
   const results = batches * rows * columns;
   const blocksOf = (most: readonly number[]) =>
@@ -34,10 +41,10 @@ export function matmulTiles(shape: MatmulShape, schedule: Schedule): MatmulTiles
   if (schedule === "register") {
     // A large tile needs fewer loads but takes longer to compile, which only a large product repays.
     const work = results * depth;
-    const blocks = blocksOf(work < 2 ** 20 ? [1, 1] : work < 2 ** 24 ? [2, 2] : [4, 4]);
+    const blocks = blocksOf(work < 2 ** 20 ? [1, 1] : work < 2 ** 24 ? [2, 2] : largest);
     return { blocks, parts: partsFor(blocks, 128, 128) };
   }
-  const blocks = blocksOf(results >= 2 ** 20 && Math.min(rows, columns) >= 128 ? [2, 2] : [1, 1]);
+  const blocks = blocksOf(results >= 2 ** 20 && Math.min(rows, columns) >= 128 ? largest : [1, 1]);
   const team = [rows, columns].map((length, axis) => Math.min(16, powerOfTwo(length / 4 / blocks[axis])));
   // Some adapters allow no more than 128 invocations.
   if (team[0] * team[1] > 128) team[0] = 8;

@@ -1,6 +1,7 @@
 import { type Shape, sizeOf } from "../../../core/mod.ts";
+import type { Storage } from "../wgsl/binding.ts";
 import { type Index, ravel, unravel } from "../wgsl/index.ts";
-import { type Kernel, type Storage, times } from "../wgsl/shader.ts";
+import { type Kernel, times } from "../wgsl/shader.ts";
 import {
   floats,
   inside,

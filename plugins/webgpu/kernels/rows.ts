@@ -1,7 +1,8 @@
 // Softmax and standardization: a few statistics of each row, then each element from them.
+import type { Storage } from "../wgsl/binding.ts";
 import type { Index } from "../wgsl/index.ts";
 import { float } from "../wgsl/math.ts";
-import { type Kernel, type Shader, type Storage, times } from "../wgsl/shader.ts";
+import { type Kernel, type Shader, times } from "../wgsl/shader.ts";
 import {
   floats,
   forEachElement,

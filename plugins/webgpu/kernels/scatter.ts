@@ -1,7 +1,8 @@
 // Sums by index without atomics: the host sorts the entries by row, and one invocation adds up each row.
 import type { Segments } from "../../../core/mod.ts";
+import type { Storage } from "../wgsl/binding.ts";
 import { Index, unravel } from "../wgsl/index.ts";
-import { type Kernel, type Storage, times } from "../wgsl/shader.ts";
+import { type Kernel, times } from "../wgsl/shader.ts";
 import { floats, forEachItem, type Reader, readerOf, runLength, type Writer, writerOf } from "./common.ts";
 
 /** `[count, width]` summed into `[rows, width]`. */

@@ -1,7 +1,8 @@
 // The loop that attention and its gradients share. An invocation holds a few rows of one side (queries, or keys) in
 // registers and streams the rows of the other side past them: dot products, weights from those, weighted sums.
+import type { Storage } from "../wgsl/binding.ts";
 import { Index, ravel, unravel } from "../wgsl/index.ts";
-import { type Kernel, Shader, type Storage, times } from "../wgsl/shader.ts";
+import { type Kernel, Shader, times } from "../wgsl/shader.ts";
 import { inside, quadOf, type Reader, rotateThrough, spreadQuad, within } from "./common.ts";
 import type { SweepShape, SweepTiles } from "./sweep_tiles.ts";
 import { stretchOf } from "./teams.ts";

@@ -28,17 +28,24 @@ export interface SweepTiles {
   readonly turns: number;
 }
 
+/** How an adapter does large sweeps best. */
+export interface SweepTiling {
+  readonly schedule: Schedule;
+  /** The most held rows of one invocation. */
+  readonly rows: number;
+}
+
 // The workgroup memory that every adapter has.
 const SHARED_BYTES = 16_384;
 
 /** Tiles that suit the shape. */
-export function sweepTiles({ heads, held, streamed, width }: SweepShape, schedule: Schedule): SweepTiles {
-  const onGpu = schedule === "workgroup";
+export function sweepTiles({ heads, held, streamed, width }: SweepShape, tiling: SweepTiling): SweepTiles {
+  const onGpu = tiling.schedule === "workgroup";
   const quads = Math.ceil(width / 4);
   const lanes = Math.min(64, powerOfTwo(quads / (onGpu ? 4 : 16)));
   // More rows need fewer loads but take longer to compile, which only a large sweep repays.
   const large = heads * held * streamed * width >= 2 ** 23;
-  const rows = Math.min(held, !large ? 1 : onGpu ? 2 : 4);
+  const rows = Math.min(held, large ? tiling.rows : 1);
   const teams = Math.min(powerOfTwo(held / rows), Math.max(1, (onGpu ? 128 : 16) / lanes));
   const staged = onGpu && quads <= 256;
   const stagedQuads = staged ? lanes * Math.ceil(quads / lanes) : 0;

@@ -6,13 +6,16 @@ import { matmulKernels } from "../kernels/matmul.ts";
 import { reduceKernels } from "../kernels/reduce.ts";
 import { type RowFunction, rowKernels, SOFTMAX, standardize, standardizeGrad } from "../kernels/rows.ts";
 import { scatterKernels, scatterTable, tableSize } from "../kernels/scatter.ts";
+import type { Tilings } from "../tuning/candidates.ts";
+import type { Storage } from "../wgsl/binding.ts";
 import { ravel, unravel } from "../wgsl/index.ts";
-import type { Kernel, Storage } from "../wgsl/shader.ts";
+import type { Kernel } from "../wgsl/shader.ts";
 import { operandsOf } from "./results.ts";
 
 /** What the plan offers to the kernels of a node. */
 export interface Surroundings {
   readonly schedule: Schedule;
+  readonly tilings: Tilings;
   read(operand: Tensor): Reader;
   /** For the ops that take no epilogue, because they come back to what they have written. */
   storageOf(node: Tensor): Storage;
@@ -25,7 +28,7 @@ export interface Surroundings {
 /** The kernels that hand each element of `node` to `write`. */
 export function anchorKernels(node: Tensor, write: Writer, plan: Surroundings): Kernel[] {
   const { op, inputs, shape } = node;
-  const { schedule, read } = plan;
+  const { schedule, tilings, read } = plan;
   const [x] = inputs;
   const overRows = (fn: RowFunction) => {
     const length = node.dim(-1);
@@ -35,7 +38,7 @@ export function anchorKernels(node: Tensor, write: Writer, plan: Surroundings): 
     case "matmul": {
       const [rows, columns] = shape.slice(-2);
       const sizes = { batches: node.size / (rows * columns), rows, columns, depth: x.dim(op.transposeA ? -2 : -1) };
-      return matmulKernels({ ...op, ...sizes, a: read(x), b: read(inputs[1]), write }, schedule);
+      return matmulKernels({ ...op, ...sizes, a: read(x), b: read(inputs[1]), write }, tilings.matmul);
     }
     case "reduce":
       return reduceKernels({ fold: op.fn, shape: x.shape, axes: op.axes, read: read(x), write }, schedule);
@@ -53,11 +56,15 @@ export function anchorKernels(node: Tensor, write: Writer, plan: Surroundings): 
     case "concat":
       return concatKernels(node, op.axis, read, write);
     case "attention":
-      return attentionKernels(attentionOf(node, op, node, plan), plan.storageOf(node), schedule);
+      return attentionKernels(attentionOf(node, op, node, plan), plan.storageOf(node), tilings.attention);
     case "attentionGrad": {
       const [result, gradient] = inputs.slice(3, 5).map(read);
       const output = plan.storageOf(node);
-      return attentionGradKernels(attentionOf(node, op, inputs[3], plan), { result, gradient, output }, schedule);
+      return attentionGradKernels(
+        attentionOf(node, op, inputs[3], plan),
+        { result, gradient, output },
+        tilings.attention,
+      );
     }
     default:
       throw new TypeError(`${op.type} has no kernel of its own`);

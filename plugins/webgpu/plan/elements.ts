@@ -1,8 +1,9 @@
 // The WGSL for one element of a node. Views become index arithmetic, and elementwise ops become expressions.
 import type { Shape, Tensor } from "../../../core/mod.ts";
+import type { Storage } from "../wgsl/binding.ts";
 import { Index, ravel, unravel } from "../wgsl/index.ts";
 import { BINARY, float, UNARY } from "../wgsl/math.ts";
-import type { Shader, Storage } from "../wgsl/shader.ts";
+import type { Shader } from "../wgsl/shader.ts";
 import { isLiteral } from "./results.ts";
 
 /** Where the recursion ends. */

@@ -12,17 +12,24 @@ import {
   Tensor,
   Variable,
 } from "../../../core/mod.ts";
+import { formatBytes } from "../device/memory.ts";
 import { floats, forEachElement, type Schedule } from "../kernels/common.ts";
+import { type Tilings, tilingsOf, usualChoice } from "../tuning/candidates.ts";
+import { bytesOf, type Storage } from "../wgsl/binding.ts";
 import type { Index } from "../wgsl/index.ts";
-import type { Kernel, Shader, Storage } from "../wgsl/shader.ts";
+import type { Kernel, Shader } from "../wgsl/shader.ts";
 import { anchorKernels, type Surroundings } from "./anchors.ts";
 import { elementOf, type Sources } from "./elements.ts";
 import { type Group, groupsOf } from "./groups.ts";
+import { halvesOf } from "./halves.ts";
+import { splitter } from "./pieces.ts";
 import { isLeaf, isLiteral, resultsOf } from "./results.ts";
 
 /** What a plan has to suit. */
 export interface Target {
   readonly schedule: Schedule;
+  /** The schedule's usual ones by default. */
+  readonly tilings?: Tilings;
   /** The storage buffers of one kernel. */
   readonly maxBindings: number;
   /** The size of one of them. */
@@ -30,7 +37,8 @@ export interface Target {
 }
 
 /** A kernel, with the op and module that it is for. */
-export interface Step extends Kernel {
+export interface Step extends Omit<Kernel, "sourceFor"> {
+  readonly source: string;
   readonly label: string;
   readonly node: Tensor;
 }
@@ -44,6 +52,8 @@ export interface Plan {
   /** The updates that could not be written in place. */
   readonly copies: readonly { from: Storage; to: Storage }[];
   readonly outputs: readonly { name: string; shape: Shape; storage: Storage }[];
+  /** What a storage is cut into, so that each piece fits a binding. */
+  piecesOf(storage: Storage): readonly Storage[];
 }
 
 /** A node as it appears in messages. */
@@ -54,26 +64,42 @@ export function describe(node: Tensor): string {
   return `${name ?? ("fn" in op ? op.fn : op.type)} ${formatShape(node.shape)}${place}`;
 }
 
-/** Refuses an array of `size` elements that one binding cannot hold. */
-export function checkSize(label: string, size: number, maxBytes: number): void {
-  if (4 * size <= maxBytes) return;
-  const [needed, allowed] = [Math.ceil(4 * size / 2 ** 20), Math.floor(maxBytes / 2 ** 20)];
-  throw new EddyError(
-    `${label} needs ${needed} MiB in one piece, and this WebGPU adapter allows ${allowed} MiB. ` +
-      "Use a smaller batch, fewer points or a narrower model, or accelerator=cpu.",
-  );
+/** The plan of a graph. */
+export function planOf(graph: Graph, target: Target): Plan {
+  // Each piece of a split storage takes a binding. Where that overfills a kernel, less is fused.
+  for (let budget = target.maxBindings;; budget = Math.floor(budget * 2 / 3)) {
+    const plan = planWithin(graph, target, budget);
+    const piecesIn = ({ storages }: Step) => storages.flatMap(plan.piecesOf);
+    const overfull = plan.steps.find((step) => piecesIn(step).length > target.maxBindings);
+    if (!overfull) return plan;
+    if (budget > 2) continue;
+    const bytes = overfull.storages.reduce((sum, storage) => sum + bytesOf(storage), 0);
+    throw new EddyError(
+      `${overfull.label} needs ${formatBytes(bytes)} at once, in ${piecesIn(overfull).length} buffers, and this ` +
+        `WebGPU adapter gives a kernel ${target.maxBindings} of ${formatBytes(target.maxBytes)}. ${TO_SHRINK_TENSORS}`,
+    );
+  }
 }
 
-/** The plan of a graph. */
-export function planOf(graph: Graph, { schedule, maxBindings, maxBytes }: Target): Plan {
+const TO_SHRINK_TENSORS = "Set a smaller trainer.max_batch_size, fewer points or a narrower model; for evaluation, " +
+  "a smaller batch_size or chunked_inference; or accelerator=cpu.";
+
+/** Fuses as far as `budget` storages to a kernel allow. */
+function planWithin(graph: Graph, target: Target, budget: number): Plan {
+  const { schedule, tilings = tilingsOf(usualChoice(schedule)) } = target;
+  const pieceSize = target.maxBytes / 4;
   const outputs = Object.entries(graph.outputs).map(([name, node]) => ({ name, node, root: rootOf(node) }));
   const updates = [...graph.updates ?? []].filter(([variable, node]) => node !== variable)
     .map(([variable, node]) => ({ variable, root: rootOf(node) }));
   const roots = new Set([...outputs, ...updates].map(({ root }) => root));
   const nodes = nodesOf(roots, isHostValue);
   // Even a node that is never stored has its positions counted in 32 bits.
-  for (const node of nodes) if (node.size >= 2 ** 32) checkSize(describe(node), node.size, maxBytes);
-  const groups = groupsOf(resultsOf(nodes, roots, maxBindings), roots, maxBindings);
+  const vast = nodes.find(({ size }) => size >= 2 ** 32);
+  if (vast) {
+    throw new EddyError(`${describe(vast)} has more elements than WebGPU can count (2³²). ${TO_SHRINK_TENSORS}`);
+  }
+  const groups = groupsOf(resultsOf(nodes, roots, budget), roots, budget);
+  const halves = graph.precision === "float16" ? halvesOf(groups, roots) : new Set();
 
   const variables = new Map<Storage, Variable>();
   const constants = new Map<Storage, Float32Array>();
@@ -81,8 +107,10 @@ export function planOf(graph: Graph, { schedule, maxBindings, maxBytes }: Target
   const inPlace = updatedInPlace(groups, updates);
   const storageOf: (node: Tensor) => Storage = remembered((node) => {
     if (inPlace.has(node)) return storageOf(inPlace.get(node)!);
-    checkSize(describe(node), node.size, maxBytes);
-    const storage: Storage = { size: node.size, type: node.dtype === "int32" ? "i32" : "f32" };
+    const storage: Storage = {
+      size: node.size,
+      type: node.dtype === "int32" ? "i32" : halves.has(node) ? "f16" : "f32",
+    };
     if (node instanceof Variable) variables.set(storage, node);
     else if (isHostValue(node)) uploads.set(storage, (feeds) => hostValue(node, feeds));
     else if (node.op.type === "constant") constants.set(storage, node.op.data as Float32Array);
@@ -101,6 +129,7 @@ export function planOf(graph: Graph, { schedule, maxBindings, maxBytes }: Target
   };
   const surroundings: Surroundings = {
     schedule,
+    tilings,
     table,
     storageOf,
     read: (operand) => (shader, at) => elementOf(shader, sources, operand, at),
@@ -120,8 +149,7 @@ export function planOf(graph: Graph, { schedule, maxBindings, maxBytes }: Target
     const node = anchor ?? members.at(-1)!;
     const label = describe(node);
     const kernels = anchor ? anchorKernels(anchor, finish, surroundings) : [forEachElement(members[0].size, finish)];
-    for (const { size } of kernels.flatMap(({ storages }) => storages)) checkSize(label, size, maxBytes);
-    return kernels.map((kernel) => ({ ...kernel, label, node }));
+    return kernels.map(({ sourceFor, ...kernel }) => ({ ...kernel, source: sourceFor(pieceSize), label, node }));
   });
 
   return {
@@ -132,6 +160,7 @@ export function planOf(graph: Graph, { schedule, maxBindings, maxBytes }: Target
     copies: updates.map(({ variable, root }) => ({ from: storageOf(root), to: storageOf(variable) }))
       .filter(({ from, to }) => from !== to),
     outputs: outputs.map(({ name, node, root }) => ({ name, shape: node.shape, storage: storageOf(root) })),
+    piecesOf: splitter(pieceSize),
   };
 }
 

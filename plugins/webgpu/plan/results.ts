@@ -19,7 +19,8 @@ export interface Result extends Expression {
   readonly elementwise: boolean;
 }
 
-const VIEWS = new Set(["reshape", "permute", "broadcast", "slice"]);
+/** The ops that only rearrange elements. */
+export const VIEWS: ReadonlySet<string> = new Set(["reshape", "permute", "broadcast", "slice"]);
 const ELEMENTWISE = new Set(["unary", "binary", "where", "gather", "uniform"]);
 const READS_ONCE = new Set([...ELEMENTWISE, "reduce", "scatterAdd", "concat"]);
 const COSTLY = new Set(["exp", "log", "sin", "cos", "tanh", "erf", "sigmoid", "gelu", "geluSlope", "pow"]);

@@ -1,25 +1,22 @@
 // Temporary values whose lives do not overlap share a buffer.
-import type { Storage } from "../wgsl/shader.ts";
+import { bytesOf, type Storage } from "../wgsl/binding.ts";
 import type { Plan } from "./plan.ts";
 
 /** The buffers that a plan needs for its temporary values. */
 export interface Slots {
   /** In descending order, so that the slots of two plans fit each other. */
   readonly sizes: readonly { bytes: number; label: string }[];
+  /** The slot of each piece. */
   readonly slotOf: ReadonlyMap<Storage, number>;
 }
 
-/** The bytes that hold `size` elements, in whole vec4s. */
-export function bytesOf(size: number): number {
-  return 16 * Math.ceil(size / 4);
-}
-
 /** Places the largest values first, each in the smallest slot that is free for all its life. */
-export function assignSlots({ variables, constants, uploads, steps, copies, outputs }: Plan): Slots {
+export function assignSlots({ variables, constants, uploads, steps, copies, outputs, piecesOf }: Plan): Slots {
   const lives = new Map<Storage, { first: number; last: number; label: string }>();
   const use = (storage: Storage, time: number, label: string) => {
     if (variables.has(storage) || constants.has(storage)) return;
-    lives.set(storage, { first: uploads.has(storage) ? -1 : time, label, ...lives.get(storage), last: time });
+    const first = uploads.has(storage) ? -1 : time;
+    for (const piece of piecesOf(storage)) lives.set(piece, { first, label, ...lives.get(piece), last: time });
   };
   steps.forEach(({ storages, label }, time) => storages.forEach((storage) => use(storage, time, label)));
   for (const { from } of copies) use(from, steps.length, "an update");
@@ -27,11 +24,11 @@ export function assignSlots({ variables, constants, uploads, steps, copies, outp
 
   const slots: { bytes: number; label: string; taken: { first: number; last: number }[] }[] = [];
   const slotOf = new Map<Storage, number>();
-  for (const [storage, life] of [...lives].sort(([a], [b]) => b.size - a.size)) {
+  for (const [storage, life] of [...lives].sort(([a], [b]) => bytesOf(b) - bytesOf(a))) {
     let slot = slots.findLastIndex(({ taken }) =>
       taken.every(({ first, last }) => last < life.first || first > life.last)
     );
-    if (slot < 0) slot = slots.push({ bytes: bytesOf(storage.size), label: life.label, taken: [] }) - 1;
+    if (slot < 0) slot = slots.push({ bytes: bytesOf(storage), label: life.label, taken: [] }) - 1;
     slots[slot].taken.push(life);
     slotOf.set(storage, slot);
   }

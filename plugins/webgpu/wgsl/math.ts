@@ -33,6 +33,10 @@ const FUNCTIONS: Readonly<Record<string, string>> = {
   is_finite: `(x: f32) -> bool { return magnitude_bits(x) < 0x7f800000u; }`,
   is_nan: `(x: f32) -> bool { return magnitude_bits(x) > 0x7f800000u; }`,
   keep_nan: `(x: f32, result: f32) -> f32 { return select(result, x, is_nan(x)); }`,
+  // WGSL may round a value beyond float16 to its largest one, which would hide an overflow from loss scaling.
+  overflow_as_half: `(x: f32) -> f32 {
+  return select(x, from_bits((bitcast<u32>(x) & 0x80000000u) | 0x7f800000u), abs(x) > 65504f);
+}`,
   maximum: `(a: f32, b: f32) -> f32 { return keep_nan(a, keep_nan(b, max(a, b))); }`,
   minimum: `(a: f32, b: f32) -> f32 { return keep_nan(a, keep_nan(b, min(a, b))); }`,
   exponential: `(x: f32) -> f32 { return keep_nan(x, select(exp(x), 0f, x < -87.3)); }`,

@@ -1,16 +1,12 @@
 // Writes one compute shader. Kernels speak of single elements; aligned runs of four become vec4 accesses here.
+import { Binding, type Storage } from "./binding.ts";
 import { Index } from "./index.ts";
 import { functionsFor } from "./math.ts";
 
-/** An array on the device. The object is its identity: a plan decides which buffer holds it. */
-export interface Storage {
-  readonly size: number;
-  readonly type: "f32" | "i32";
-}
-
 /** One dispatch. Equal work on other storages has equal source. */
 export interface Kernel {
-  readonly source: string;
+  /** Its WGSL, where a buffer holds at most `pieceSize` elements. */
+  sourceFor(pieceSize: number): string;
   /** In the order of their bindings. */
   readonly storages: readonly Storage[];
   /** Those of them that it writes. */
@@ -34,12 +30,8 @@ export interface Range {
   readonly rounds?: number;
 }
 
-interface Binding {
-  readonly name: string;
-  written: boolean;
-  /** Whether all accesses so far were to whole vec4s. */
-  quads: boolean;
-}
+/** Text that touches a binding, and so is worded last. */
+type Wording = (pieceSize: number) => string;
 
 interface Block {
   readonly known: Map<string, string>;
@@ -59,8 +51,7 @@ export class Shader {
   readonly group: Index;
   /** The number of the invocation in its workgroup. */
   readonly local: Index;
-  // A line that touches a binding is worded last, when the binding's element type is known.
-  readonly #lines: (string | (() => string))[] = [];
+  readonly #lines: (string | Wording)[] = [];
   readonly #shared: string[] = [];
   readonly #bindings = new Map<Storage, Binding>();
   readonly #blocks: Block[] = [{ known: new Map(), stores: [], entries: 1 }];
@@ -117,11 +108,13 @@ export class Shader {
     const { name } = binding;
     if (!at.stepsBy(4)) {
       binding.quads = false;
-      return this.value(`${name}[${at}]`);
+      return this.#once(`${name} at ${at}`, (pieceSize) => binding.read(`${at}`, pieceSize));
     }
     const [quad, component] = at.divide(4);
-    const parts = () => times(4, (i) => `${name}[${quad.times(4).plus(i)}]`).join(", ");
-    const loaded = this.#once(`${name} quad ${quad}`, () => binding.quads ? `${name}[${quad}]` : `vec4(${parts()})`);
+    const loaded = this.#once(`${name} quad ${quad}`, (pieceSize) => {
+      if (binding.quads) return binding.read(`${quad}`, pieceSize);
+      return `vec4(${times(4, (i) => binding.read(`${quad.times(4).plus(i)}`, pieceSize)).join(", ")})`;
+    });
     return `${loaded}.${"xyzw"[component.offset]}`;
   }
 
@@ -151,12 +144,17 @@ export class Shader {
   finish(): Kernel {
     if (!(this.#rounds <= LOOP_LIMIT)) throw new RangeError(`a kernel would loop ${this.#rounds} times`);
     this.#flushStores();
-    const body = this.#lines.map((line) => typeof line === "string" ? line : line()).join("\n");
-    const bindings = [...this.#bindings].map(([{ type }, { name, written, quads }], position) =>
-      `@group(0) @binding(${position}) var<storage, ${written ? "read_write" : "read"}> ${name}: ` +
-      `array<${quads ? `vec4<${type}>` : type}>;`
-    );
-    if (this.#takesArgument) bindings.push(`@group(0) @binding(${bindings.length}) var<uniform> argument: u32;`);
+    const storages = [...this.#bindings.keys()];
+    const written = storages.filter((storage) => this.#bindings.get(storage)!.written);
+    return { sourceFor: (pieceSize) => this.#source(pieceSize), storages, written, groups: this.groups };
+  }
+
+  #source(pieceSize: number): string {
+    const body = this.#lines.map((line) => typeof line === "string" ? line : line(pieceSize)).join("\n");
+    let count = 0;
+    const bindings = [...this.#bindings.values()].flatMap((binding) => binding.declare(pieceSize, () => count++));
+    if (this.#takesArgument) bindings.push(`@group(0) @binding(${count}) var<uniform> argument: u32;`);
+    if ([...this.#bindings.keys()].some(({ type }) => type === "f16")) bindings.unshift("enable f16;");
     const main = `@compute @workgroup_size(${this.groupSize})
 fn main(@builtin(workgroup_id) cell: vec3u, @builtin(num_workgroups) grid: vec3u,
   @builtin(local_invocation_index) local: u32) {
@@ -164,19 +162,16 @@ let group = cell.y * grid.x + cell.x;
 if (group >= ${this.groups}u) { return; }
 ${body}
 }`;
-    const source = [...bindings, ...this.#shared, ...functionsFor(body), main].join("\n");
-    const storages = [...this.#bindings.keys()];
-    const written = storages.filter((storage) => this.#bindings.get(storage)!.written);
-    return { source, storages, written, groups: this.groups };
+    return [...bindings, ...this.#shared, ...functionsFor(body), main].join("\n");
   }
 
-  #declare(keyword: string, expression: () => string): string {
+  #declare(keyword: string, expression: Wording): string {
     const name = `v${this.#names++}`;
-    this.#lines.push(() => `${keyword} ${name} = ${expression()};`);
+    this.#lines.push((pieceSize) => `${keyword} ${name} = ${expression(pieceSize)};`);
     return name;
   }
 
-  #once(key: string, expression: () => string): string {
+  #once(key: string, expression: Wording): string {
     const known = this.#blocks.findLast((block) => block.known.has(key))?.known.get(key);
     if (known) return known;
     const name = this.#declare("let", expression);
@@ -185,7 +180,7 @@ ${body}
   }
 
   #bind(storage: Storage): Binding {
-    const binding = this.#bindings.get(storage) ?? { name: `data${this.#bindings.size}`, written: false, quads: true };
+    const binding = this.#bindings.get(storage) ?? new Binding(`data${this.#bindings.size}`, storage);
     this.#bindings.set(storage, binding);
     return binding;
   }
@@ -208,10 +203,10 @@ ${body}
       binding.written = true;
       binding.quads &&= run.length === 4;
       run.sort((a, b) => a.at.offset - b.at.offset);
-      this.#lines.push(() =>
+      this.#lines.push((pieceSize) =>
         binding.quads
-          ? `${binding.name}[${run[0].at.divide(4)[0]}] = vec4f(${run.map(({ value }) => value).join(", ")});`
-          : run.map(({ at, value }) => `${binding.name}[${at}] = ${value};`).join("\n")
+          ? binding.write(`${run[0].at.divide(4)[0]}`, run.map(({ value }) => value), pieceSize)
+          : run.map(({ at, value }) => binding.write(`${at}`, [value], pieceSize)).join("\n")
       );
     }
   }

@@ -47,15 +47,31 @@ test("a tensor may be as large as the adapter allows, beyond WebGPU's default", 
   expect([...last.data]).toEqual([-1, -2, -3, -4]);
 });
 
-test("an oversized tensor is refused by op and module before anything is allocated", () =>
+test("a tensor of more pieces than a kernel can bind is refused by op and module before anything is allocated", () =>
   withBackend({}, async (backend, device) => {
     const buffers = record(device, "createBuffer");
-    const x = new Variable("x", [8192, 1]);
-    const outputs = { y: inBlock(() => x.matmul(x.transpose())).sum() };
-    expect(await refusal(backend.compile({ outputs })))
-      .toMatch(/^matmul \[8192, 8192\] in module blocks\.3 needs 256 MiB .* allows 128 MiB.*accelerator=cpu/);
-    expect(await refusal(backend.read([new Variable("table", [2 ** 25 + 4])]))).toMatch(/^table \[33554436\] needs/);
+    const product = (size) => {
+      const x = new Variable("x", [size, 1]);
+      return backend.compile({ outputs: { y: inBlock(() => x.matmul(x.transpose())).sum() } });
+    };
+    expect(await refusal(product(16_384)))
+      .toMatch(/^matmul \[16384, 16384\] in module blocks\.3 needs 1 GiB .* 9 buffers.* 8 of 128 MiB.*max_batch_size/);
+    expect(await refusal(product(65_536))).toMatch(/^matmul \[65536, 65536\] .* more elements than WebGPU can count/);
     expect(buffers).toEqual([]);
+  }));
+
+test("what does not fit the memory is refused before anything is allocated, and what fits still runs", () =>
+  withBackend({ memory: 2 ** 20 }, async (backend, device) => {
+    const buffers = record(device, "createBuffer");
+    const x = new Variable("x", [2 ** 17]);
+    expect(await refusal(backend.compile({ outputs: { y: x.exp(), z: x.sin() } })))
+      .toMatch(/need at least 1\.5 MiB .* there are 1 MiB\. Set model\.recompute_blocks=true/);
+    const vast = new Variable("vast", [2 ** 31], () => expect.unreachable());
+    expect(await refusal(backend.read([x, vast]))).toMatch(/need at least 8 GiB/);
+    expect(buffers).toEqual([]);
+    await withProgram(backend, { outputs: { y: x.exp() } }, async (program) => {
+      expect((await program.run({})).y.data.at(-1)).toBe(1);
+    });
   }));
 
 test("a validation error names the op and module, and the backend stays usable", () =>
@@ -75,7 +91,7 @@ test("running out of memory names the op and module, and other programs go on", 
     device.createBuffer = (descriptor) => (exhausted = descriptor.size > 1e6, create(descriptor));
     device.popErrorScope = () => exhausted ? (exhausted = false, pop().then(() => ({ message: "" }))) : pop();
     expect(await refusal(backend.compile({ outputs: { y: inBlock(() => x.expand([1e6]).exp()) } })))
-      .toMatch(/no memory left for exp \[1000000\] in module blocks\.3/);
+      .toMatch(/3\.8 MiB are needed.* no memory left for exp \[1000000\] in module blocks\.3.*recompute_blocks/);
     expect((await small.run({ x: ndarray(Float32Array.of(1)) })).y.data[0]).toBe(2);
   }));
 
@@ -106,6 +122,33 @@ test("the host runs ahead of a busy device, but only by a few runs", () =>
     done.resolve();
     await runs;
     expect(submits.length).toBe(20);
+  }));
+
+test("the next runs' inputs are uploaded while the device is busy, and each run sees its own", () =>
+  withBackend({}, async (backend, device) => {
+    const digits = new Variable("digits", [1]);
+    const updates = new Map([[digits, digits.mul(10).add(input("x", [1]))]]);
+    const program = await backend.compile({ outputs: {}, updates });
+    await backend.read([digits]);
+    const [uploads, x] = [record(device.queue, "writeBuffer"), ndarray(new Float32Array(1))];
+    device.queue.onSubmittedWorkDone = () => new Promise(() => {});
+    for (x.data[0] = 1; x.data[0] <= 5; x.data[0]++) await program.run({ x });
+    delete device.queue.onSubmittedWorkDone;
+    expect(uploads).toHaveLength(5);
+    expect((await backend.read([digits]))[0][0]).toBe(12_345);
+  }));
+
+test("on a device with no clock, the profile has the host's times and the results stay the same", () =>
+  withBackend({}, async (backend) => {
+    const profile = backend.profile();
+    const x = input("x", [2, 2]);
+    const program = await backend.compile({ outputs: { y: inBlock(() => x.matmul(x)).sum() } });
+    const run = async () => (await program.run({ x: ndarray(Float32Array.of(1, 2, 3, 4), [2, 2]) })).y.data[0];
+    expect(await run()).toBe(54);
+    const [kernels] = await profile.finish();
+    expect(kernels.map(({ node, bytes, duration }) => [node.op.type, node.module, bytes, duration > 0]))
+      .toEqual([["matmul", "blocks.3", 16, true], ["reduce", "", 16, true]]);
+    expect([await run(), profile.runs]).toEqual([54, 1]);
   }));
 
 test("a lost device rejects a read that would never settle, and all later calls", () =>

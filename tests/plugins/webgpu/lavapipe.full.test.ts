@@ -1,22 +1,11 @@
 // Mesa's software driver, which cuts long loops short and which Dawn reaches only through OpenGL ES.
 import { expect, test } from "bun:test";
-import { readdirSync } from "node:fs";
 import { OP_CASES } from "../../support/op_cases.ts";
 import { LARGE_CASES } from "./large_cases.ts";
-import { runScript, SCHEDULES } from "./support.ts";
-
-const DRIVERS = "/usr/share/vulkan/icd.d";
+import { lavapipe, runScript, SCHEDULES } from "./support.ts";
 
 function expectPass(runtime, job, fields, cases, filter = "") {
-  const name = readdirSync(DRIVERS).find((name) => name.startsWith("lvp_icd"));
-  if (!name) throw new Error("Install lavapipe: mesa-vulkan-drivers, and libegl-dev for Bun.");
-  const driver = `${DRIVERS}/${name}`;
-  const env = {
-    VK_ICD_FILENAMES: driver,
-    VK_DRIVER_FILES: driver,
-    LD_LIBRARY_PATH: undefined,
-    LIBGL_ALWAYS_SOFTWARE: "1",
-  };
+  const env = lavapipe();
   const count = cases.filter(({ name }) => name.match(filter)).length;
   const stdout = expect.stringMatching(new RegExp(`llvmpipe.*\\(software\\)\nran ${count} cases`));
   expect(runScript(runtime, [job, JSON.stringify(fields), filter], { env })).toEqual({ status: 0, stdout, stderr: "" });

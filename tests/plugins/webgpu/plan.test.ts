@@ -1,6 +1,8 @@
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
-import { attention, concat, gradients, input, Random, Variable, where } from "../../../core/mod.ts";
+import { attention, concat, gradients, input, Random, Scope, simplify, Variable, where } from "../../../core/mod.ts";
+import { withRecomputedBlocks } from "../../../core/mod.ts";
+import { transformerBlock } from "../../../plugins/nn/mod.ts";
 import { assignSlots } from "../../../plugins/webgpu/plan/slots.ts";
 import { LOOP_LIMIT, Shader } from "../../../plugins/webgpu/wgsl/shader.ts";
 import { assertClose, withProgram } from "../../support/op_cases_check.ts";
@@ -52,13 +54,41 @@ test.each(SCHEDULES)("attention with ten times the tokens takes at most twelve t
   }
 });
 
+/** The gradients of eight blocks. */
+function stackGraph(block, around = (forward) => forward()) {
+  const scope = Scope.root(0);
+  const blocks = Array.from({ length: 8 }, (_, i) => block(scope.child("blocks", i)));
+  const y = around(() => blocks.reduce((x, block) => block(x), input("x", [1, 4096, 32])));
+  return simplify({ outputs: { ...gradients(y.square().mean(), [...scope.variables.parameters.values()]) } });
+}
+
+const transformer = (scope) => transformerBlock(scope, { width: 32, heads: 2 });
+
+function elementwise(scope) {
+  const weight = scope.parameter("weight", [32], () => new Float32Array(32));
+  return scope.module((x) => [1, 2, 3, 4, 5].reduce((x) => x.sin().mul(weight), x));
+}
+
+test.each([["transformer", transformer], ["elementwise", elementwise]])(
+  "recomputed %s blocks need less than half the memory",
+  (_, block) => expect(bytesOf(stackGraph(block, withRecomputedBlocks))).toBeLessThan(bytesOf(stackGraph(block)) / 2),
+);
+
+test("float16 halves what the products of modules read, and nothing of an optimizer's", () => {
+  const graph = stackGraph(transformer);
+  expect(bytesOf({ ...graph, precision: "float16" })).toBeLessThan(0.85 * bytesOf(graph));
+  const x = input("x", [8, 8]).tanh();
+  const { steps } = plan({ outputs: { y: x.matmul(x) }, precision: "float16" });
+  expect(steps.filter(({ source }) => source.includes("f16"))).toEqual([]);
+});
+
 test("a kernel whose nested loops add up to too many rounds is never compiled", () => {
   const nested = (inner) => {
     const shader = new Shader(1, 1);
     shader.loop({ to: 100 }, () => shader.loop({ to: inner }, () => {}));
     return shader.finish();
   };
-  expect(nested(LOOP_LIMIT / 200).source).toContain("for (");
+  expect(nested(LOOP_LIMIT / 200).sourceFor(4)).toContain("for (");
   expect(() => nested(LOOP_LIMIT / 100)).toThrow("would loop");
 });
 

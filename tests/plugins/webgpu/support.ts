@@ -1,11 +1,23 @@
 import { spawnSync } from "node:child_process";
+import { readdirSync } from "node:fs";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { LIMITS, openBackend } from "../../../plugins/webgpu/backend.ts";
 import { findAdapter } from "../../../plugins/webgpu/device/adapter.ts";
 import { planOf } from "../../../plugins/webgpu/plan/plan.ts";
+import { memoryLog } from "../../support/build.ts";
 
 export const SCHEDULES = ["register", "workgroup"];
+
+const DRIVERS = "/usr/share/vulkan/icd.d";
+
+/** The environment variables that make Mesa's software driver the adapter. */
+export function lavapipe() {
+  const name = readdirSync(DRIVERS).find((name) => name.startsWith("lvp_icd"));
+  if (!name) throw new Error("Install lavapipe: mesa-vulkan-drivers, and libegl-dev for Bun.");
+  const driver = `${DRIVERS}/${name}`;
+  return { VK_ICD_FILENAMES: driver, VK_DRIVER_FILES: driver, LD_LIBRARY_PATH: undefined, LIBGL_ALWAYS_SOFTWARE: "1" };
+}
 
 /** A device with WebGPU's default limits. */
 export async function plainDevice() {
@@ -13,9 +25,16 @@ export async function plainDevice() {
 }
 
 /** A backend on `device` that takes `limits` to be its limits. */
-export function backendOn(device, { schedule = "register", limits = {} } = {}) {
+export function backendOn(device, { schedule = "register", limits = {}, ...rest } = {}) {
   const actual = Object.fromEntries(LIMITS.map((name) => [name, device.limits[name]]));
-  return openBackend(device, { adapter: "a test", software: true, schedule, limits: { ...actual, ...limits } });
+  return openBackend(device, {
+    adapter: "a test",
+    software: true,
+    schedule,
+    log: memoryLog(),
+    ...rest,
+    limits: { ...actual, ...limits },
+  });
 }
 
 /** Hands `use` a backend and its device, and closes them. */
