@@ -23,3 +23,5 @@ export type { Fill, Loss, LossTerm, Model, Optimizer, Schedule, Tensors } from "
 // Data and training
 export type { Batch, Dataset, Normalizer, Pipeline, Reading, Sample, Sampler, Transform } from "./core/mod.ts";
 export type { Callback, Interval, Metrics, Position, Ranks, Tracker, Training, UpdateReport } from "./core/mod.ts";
+
+export type * from "./api/types.ts";

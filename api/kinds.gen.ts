@@ -90,6 +90,7 @@ export type TopLevel = {
 
 /** The fields that all kinds of a registry have. */
 export interface CommonFields {
+  /** Those of `datasets`. */
   datasets: {
     /** Turns samples into batches. Without one, all properties are stacked. */
     pipeline?: KindSlot<"pipelines"> | null;
@@ -110,6 +111,7 @@ export interface CommonFields {
     /** Properties never to load. Default: `[]`. */
     excluded_properties?: readonly (string)[] | null;
   };
+  /** Those of `models`. */
   models: {
     /** Names the model in metrics and checkpoints. */
     name?: string | number | null;
@@ -124,6 +126,7 @@ export interface CommonFields {
     /** Batch keys that the model gets, if the trainer names none. Default: `[]`. */
     forward_properties?: readonly (string)[] | null;
   };
+  /** Those of `optimizers`. */
   optimizers: {
     /** The learning rate. */
     lr: number;
@@ -144,6 +147,7 @@ export interface CommonFields {
     /** Its value replaces each weight decay that is not 0. */
     weight_decay_schedule?: KindSlot<"schedules"> | null;
   };
+  /** Those of `callbacks`. */
   callbacks: {
     name?: string | number | null;
     /** Tells the saved states of two callbacks of one kind apart. */
@@ -158,6 +162,7 @@ export interface CommonFields {
 
 /** The fields of each built-in kind. */
 export interface BuiltinKinds {
+  /** The kinds of `datasets`. */
   datasets: {
     /** Surface pressure on the watertight ShapeNet cars: `surface_position`, `surface_pressure`, `surface_normals`. */
     "aero.CarPressure": {
@@ -298,6 +303,7 @@ export interface BuiltinKinds {
     "noether.data.datasets.cfd.EmmiWingDataset": BuiltinKinds["datasets"]["cfd.EmmiWing"];
     "noether.data.datasets.cfd.ShapeNetCarDataset": BuiltinKinds["datasets"]["cfd.ShapeNetCar"];
   };
+  /** The kinds of `wrappers`. */
   wrappers: {
     "noether.data.base.wrappers.RepeatWrapper": BuiltinKinds["wrappers"]["wrappers.Repeat"];
     "noether.data.base.wrappers.ShuffleWrapper": BuiltinKinds["wrappers"]["wrappers.Shuffle"];
@@ -582,6 +588,7 @@ export interface BuiltinKinds {
       seed?: number | null;
     };
   };
+  /** The kinds of `normalizers`. */
   normalizers: {
     /** Normalizes each column of [channels, height, width] by its own values. */
     "images.ColumnwiseNorm": {
@@ -625,6 +632,7 @@ export interface BuiltinKinds {
       logscale?: boolean | null;
     };
   };
+  /** The kinds of `transforms`. */
   transforms: {
     /** Cuts out the middle. */
     "transforms.CenterCrop": {
@@ -748,6 +756,7 @@ export interface BuiltinKinds {
     /** Joins patches into an image again, by the notes of `transforms.Patchify`. */
     "transforms.Unpatchify": unknown;
   };
+  /** The kinds of `processors`. */
   processors: {
     /** Features of the surface around each point. For each radius: the way to the neighbours' centre (3), their mean normal less the point's (3), the part of the first along the normal, which measures curvature, and their density. */
     "aero.LocalGeometry": {
@@ -862,6 +871,7 @@ export interface BuiltinKinds {
       seed?: number | null;
     };
   };
+  /** The kinds of `collators`. */
   collators: {
     /** Joins the rows of all samples, whose numbers may differ. */
     "pipeline.ConcatSparseTensorCollator": {
@@ -891,6 +901,7 @@ export interface BuiltinKinds {
       offset_key: string;
     };
   };
+  /** The kinds of `batchProcessors`. */
   batchProcessors: {
     /** (x - mean) / std on entries of a batch. */
     "pipeline.BatchMomentNormalization": {
@@ -971,6 +982,7 @@ export interface BuiltinKinds {
       lamb_mode?: "batch" | "sample" | null;
     };
   };
+  /** The kinds of `pipelines`. */
   pipelines: {
     /** Draws points from each sample's surface and volume and stacks them with their features and targets. */
     "aero.Pipeline": {
@@ -1040,6 +1052,7 @@ export interface BuiltinKinds {
     };
     "tutorial.pipeline.AeroMultistagePipeline": BuiltinKinds["pipelines"]["aero.Pipeline"];
   };
+  /** The kinds of `samplers`. */
   samplers: {
     /** All samples, in another order in each epoch. */
     "samplers.Random": unknown;
@@ -1071,6 +1084,7 @@ export interface BuiltinKinds {
       replacement?: boolean | null;
     };
   };
+  /** The kinds of `models`. */
   models: {
     /** Surface and volume points attend to a few anchor points and to the pooled geometry. */
     "models.ABUPT": {
@@ -1684,6 +1698,7 @@ export interface BuiltinKinds {
     };
     "tutorial.model.UPT": BuiltinKinds["models"]["models.UPT"];
   };
+  /** The kinds of `initializers`. */
   initializers: {
     /** Starts from the weights of another run or of a file, with the counters at 0. */
     "checkpoints.PreviousRun": {
@@ -1754,6 +1769,7 @@ export interface BuiltinKinds {
     "noether.core.initializers.PreviousRunInitializer": BuiltinKinds["initializers"]["checkpoints.PreviousRun"];
     "noether.core.initializers.ResumeInitializer": BuiltinKinds["initializers"]["checkpoints.Resume"];
   };
+  /** The kinds of `losses`. */
   losses: {
     /** The mean squared error of one output. */
     "trainers.MeanSquaredError": {
@@ -1777,6 +1793,7 @@ export interface BuiltinKinds {
       target?: string | null;
     };
   };
+  /** The kinds of `optimizers`. */
   optimizers: {
     "noether.core.optimizer.Lion": BuiltinKinds["optimizers"]["optimizers.Lion"];
     /** Adam with decoupled weight decay. The optimizer of a config that names no kind. */
@@ -1820,6 +1837,7 @@ export interface BuiltinKinds {
     "torch.optim.AdamW": BuiltinKinds["optimizers"]["optimizers.AdamW"];
     "torch.optim.SGD": BuiltinKinds["optimizers"]["optimizers.SGD"];
   };
+  /** The kinds of `modifiers`. */
   modifiers: {
     "noether.core.optimizer.LrScaleByNameModifier": BuiltinKinds["modifiers"]["optimizers.LrScaleByName"];
     "noether.core.optimizer.WeightDecayByNameModifier": BuiltinKinds["modifiers"]["optimizers.WeightDecayByName"];
@@ -1836,6 +1854,7 @@ export interface BuiltinKinds {
       value: number;
     };
   };
+  /** The kinds of `schedules`. */
   schedules: {
     "noether.core.schedules.ConstantSchedule": BuiltinKinds["schedules"]["schedules.Constant"];
     "noether.core.schedules.CosineDecreasingSchedule": BuiltinKinds["schedules"]["schedules.CosineDecreasing"];
@@ -2155,6 +2174,7 @@ export interface BuiltinKinds {
       weight_decay?: number | null;
     };
   };
+  /** The kinds of `trainers`. */
   trainers: {
     /** Trains each surface and volume output `FIELD` against `FIELD_target`. */
     "aero.Trainer": {
@@ -2331,6 +2351,7 @@ export interface BuiltinKinds {
     };
     "tutorial.trainers.AutomotiveAerodynamicsCFDTrainer": BuiltinKinds["trainers"]["aero.Trainer"];
   };
+  /** The kinds of `callbacks`. */
   callbacks: {
     /** Logs `loss/DATASET/FIELD_mse`, `_mae` and `_l2err` in physical units, as means over samples. */
     "aero.FieldMetrics": {
@@ -2475,6 +2496,7 @@ export interface BuiltinKinds {
     "report.Html": unknown;
     "tutorial.callbacks.SurfaceVolumeEvaluationMetricsCallback": BuiltinKinds["callbacks"]["aero.FieldMetrics"];
   };
+  /** The kinds of `trackers`. */
   trackers: {
     "noether.core.trackers.TensorboardTracker": BuiltinKinds["trackers"]["trackers.TensorBoard"];
     "noether.core.trackers.TrackioTracker": BuiltinKinds["trackers"]["trackers.Trackio"];
@@ -2499,6 +2521,7 @@ export interface BuiltinKinds {
       space_id?: string | number | null;
     };
   };
+  /** The kinds of `backends`. */
   backends: {
     /** Computes on the CPU through ONNX Runtime. */
     "onnx.Cpu": {

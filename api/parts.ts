@@ -4,6 +4,7 @@ import type { KindConfig } from "./config.ts";
 
 /** The top level of a config, as far as a single part needs one. */
 export interface PartSettings {
+  /** The seed of all its random draws. */
   readonly seed?: number;
   /** Absolute paths, `jsr:` or `npm:`. Drop-ins in `./plugins` are found without it. */
   readonly plugins?: readonly string[];

@@ -27,6 +27,7 @@ export interface RunOptions {
 
 /** What a run has left. */
 export interface RunResult {
+  /** Its `run_id`, given or made up. */
   readonly id: string;
   /** `OUTPUT_PATH/RUN_ID/STAGE_NAME` */
   readonly folder: string;

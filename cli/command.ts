@@ -5,7 +5,9 @@ import { ConfigError, EddyError, ReportedElsewhere, suggest } from "../core/mod.
 
 /** An option: one that takes a value names it, as in `value: "FILE"`. */
 export interface Option {
+  /** What its value is called; a flag has none. */
   readonly value?: string;
+  /** Its line in the help text. */
   readonly help: string;
 }
 
@@ -18,7 +20,9 @@ export type Given<Options> = {
 export interface Command<Options extends Record<string, Option>> {
   /** The help text above the list of options. */
   readonly usage: string;
+  /** By their names without the dashes. */
   readonly options: Options;
+  /** Does the work. `rest` has the arguments that are no options. */
   run(options: Given<Options>, rest: string[]): Promise<void>;
 }
 

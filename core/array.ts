@@ -6,7 +6,9 @@ export type ArrayData = Float32Array | Int32Array | Uint8Array;
 
 /** Numbers on the host, row-major. It is a plain object so that it crosses threads as it is. */
 export interface NdArray<Data extends ArrayLike<number> = ArrayData> {
+  /** The elements, with the last axis varying fastest. */
   readonly data: Data;
+  /** The length of each axis. */
   readonly shape: Shape;
 }
 

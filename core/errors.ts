@@ -1,6 +1,8 @@
 /** A failure that the user can mend. Commands print its message without a stack trace and exit with `exitCode`. */
 export class EddyError extends Error {
+  /** The name of its class. */
   override name = "EddyError";
+  /** The status with which it ends a command. */
   readonly exitCode: number = 1;
 }
 
@@ -18,15 +20,21 @@ export type KeyPath = readonly (string | number)[];
 
 /** Where a config value was written. An override has the argument as `source` and no line. */
 export interface Origin {
+  /** A file, or the text of an override. */
   readonly source: string;
+  /** Counted from 1. */
   readonly line?: number;
+  /** Counted from 1. */
   readonly column?: number;
 }
 
 /** One thing wrong with a config. */
 export interface Problem {
+  /** What is wrong, and how to mend it. */
   readonly message: string;
+  /** The keys that lead to the value. */
   readonly path?: KeyPath;
+  /** Where the value was written. */
   readonly origin?: Origin;
 }
 
@@ -35,10 +43,14 @@ export interface Problem {
  * entry, such as `new ConfigError("must be even", ["hidden_dim"])`; the rest of the path, file and line get added.
  */
 export class ConfigError extends EddyError {
+  /** The name of its class. */
   override name = "ConfigError";
+  /** The status with which it ends a command. */
   override readonly exitCode: number = 2;
+  /** All that was found wrong. */
   readonly problems: readonly Problem[];
 
+  /** From one message about the value at `path`, or from a list of problems. */
   constructor(problem: string | readonly Problem[], path?: KeyPath) {
     const problems = typeof problem === "string" ? [{ message: problem, path }] : problem;
     super(problems.map(formatProblem).join("\n"));

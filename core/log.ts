@@ -6,6 +6,7 @@ import { fileError } from "./files.ts";
 export interface Log {
   /** Shown only with `debug: true`. */
   debug(message: string): void;
+  /** A line for the console and the run's `log.txt`. */
   info(message: string): void;
   /** Said once, however often the same message comes. */
   warn(message: string): void;

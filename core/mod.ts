@@ -17,7 +17,7 @@ export { Catalog, type ListedKind } from "./plugin/catalog.ts";
 export * from "./plugin/common_fields.ts";
 export * from "./plugin/entry.ts";
 export * from "./plugin/fields.ts";
-export { type Builtins, definePlugin, type Plugin } from "./plugin/plugin.ts";
+export { type Builtins, definePlugin, type Entries, type Plugin } from "./plugin/plugin.ts";
 export * from "./plugin/registries.ts";
 export * from "./plugin/schema_view.ts";
 export { v } from "./plugin/valibot.ts";

@@ -35,9 +35,11 @@ const kinds = await new Catalog(builtins, undefined).list();
 const topLevel = runSchema(Object.keys(builtins.accelerators));
 const registries = REGISTRY_NAMES.map((name) => {
   const lines = kinds.filter(({ registry }) => registry === name).map(kindLine);
-  return `${name}: ${lines.length > 0 ? `{\n${lines.join("\n")}\n}` : "unknown"};`;
+  return `${doc(`The kinds of \`${name}\`.`)}${name}: ${lines.length > 0 ? `{\n${lines.join("\n")}\n}` : "unknown"};`;
 });
-const common = Object.entries(COMMON_SCHEMAS).map(([name, schema]) => `${name}: ${typeOf(schema, typescript)};`);
+const common = Object.entries(COMMON_SCHEMAS).map(([name, schema]) =>
+  `${doc(`Those of \`${name}\`.`)}${name}: ${typeOf(schema, typescript)};`
+);
 
 const manifest = JSON.parse(readFileSync(new URL("../deno.json", import.meta.url), "utf8"));
 

@@ -25,7 +25,9 @@ export type Getter<Value = unknown> = (index: number, reading: Reading) => Await
 
 /** A length and one getter for each property. Only the getters that are asked for run. */
 export interface Dataset<Properties = Sample> {
+  /** The number of samples. */
   readonly length: number;
+  /** For each property, the function that loads it. */
   readonly getters: { readonly [Name in keyof Properties]: Getter<Properties[Name]> };
   /** Facts about the whole set, such as `class_names`. Wrappers pass them on. */
   readonly metadata?: Readonly<Record<string, unknown>>;
@@ -41,6 +43,7 @@ export interface Dataset<Properties = Sample> {
 export interface Normalizer {
   /** `training` is whether the value belongs to the dataset that is trained on. */
   normalize(values: NdArray<Float32Array>, use: { readonly training: boolean }): NdArray<Float32Array>;
+  /** Back to physical units. */
   denormalize(values: NdArray<Float32Array>): NdArray<Float32Array>;
   /** The same two maps inside a graph, for losses in physical units and for export. */
   readonly graph?: { normalize(values: Tensor): Tensor; denormalize(values: Tensor): Tensor };
@@ -59,6 +62,7 @@ export type Collator = (samples: readonly Sample[], random: Random) => Batch;
 
 /** Maps a batch to a new one. */
 export interface BatchProcessor {
+  /** The new batch. `random` is a stream of its own. */
   process(batch: Batch, random: Random): Batch;
   /** Undoes `process` for one entry of the batch, giving its former name and values. */
   denormalize?(key: string, values: NdArray<Float32Array>): [string, NdArray<Float32Array>];
@@ -78,5 +82,6 @@ export interface Pipeline {
 export interface Sampler {
   /** Positions in an epoch. */
   readonly length: number;
+  /** The index of the sample at one position of an epoch. */
   indexAt(epoch: number, position: number): number;
 }

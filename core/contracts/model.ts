@@ -18,21 +18,27 @@ export interface Model {
 
 /** The parameters below one scope, trained by one optimizer. */
 export interface ModelPart {
+  /** Names it in metrics and checkpoints. */
   readonly name: string;
   /** The scope's path; empty for the whole model. */
   readonly path: string;
+  /** What trains its parameters. */
   readonly optimizer?: Configured<"optimizers">;
+  /** Whether training leaves it as it is. */
   readonly frozen: boolean;
 }
 
 /** A model as a run holds it: built from its config, with its variables. */
 export interface BuiltModel extends Model, ModelVariables {
+  /** Names it in metrics and in the log. */
   readonly name: string;
+  /** Its parts; one, unless the model names several. */
   readonly parts: readonly ModelPart[];
 }
 
 /** What an optimizer knows about one parameter in one update. */
 export interface ParameterStep {
+  /** The parameter, with its value before the update. */
   readonly parameter: Variable;
   /** Already clipped. */
   readonly gradient: Tensor;
@@ -54,8 +60,11 @@ export type Optimizer = (step: ParameterStep) => { readonly value: Tensor; reado
 
 /** Changes the learning rate or the weight decay of one parameter. */
 export interface Modifier {
+  /** The parameter's full name. */
   readonly parameter: string;
+  /** A factor on its learning rate. */
   readonly rateScale?: number;
+  /** Its weight decay, in place of the optimizer's. */
   readonly decay?: number;
 }
 
@@ -80,7 +89,9 @@ export type Initializer = (model: BuiltModel) => Awaitable<Initialization>;
 
 /** One named term of a loss, as a sum and a count, so that any split of a batch gives the same mean. */
 export interface LossTerm {
+  /** The loss, added up over the batch. */
   readonly sum: Tensor;
+  /** How many items went into the sum. */
   readonly count: Tensor | number;
 }
 

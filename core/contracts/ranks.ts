@@ -7,6 +7,7 @@
 export interface Ranks {
   /** From 0. Rank 0 alone writes files and speaks. */
   readonly rank: number;
+  /** How many ranks there are. */
   readonly size: number;
   /** Replaces each value by its sum over the ranks. All get the same bits. */
   sum(values: Float32Array): Promise<void>;
@@ -16,6 +17,7 @@ export interface Ranks {
 
 /** What one process may use of its machine, on which other ranks may be at work too. */
 export interface Seat {
+  /** How many cores it may keep busy. */
   readonly cores: number;
   /** The number of its GPU. Without one it takes the best. */
   readonly device?: number;
@@ -23,6 +25,7 @@ export interface Seat {
 
 /** The ranks, for the time of one run. */
 export interface Team extends Ranks {
+  /** This rank's share of its machine. */
   readonly seat: Seat;
   /**
    * Ends the run on all ranks after this one has caught `error`. It gives the error to throw, which is the first cause

@@ -12,10 +12,15 @@ export type Metrics = Readonly<Record<string, number>>;
 
 /** A run that is ready to start: its config, its model and an open backend. */
 export interface Run {
+  /** Its validated config and its log. */
   readonly setup: Setup;
+  /** Its `run_id`, given or made up. */
   readonly id: string;
+  /** `OUTPUT_PATH/RUN_ID/STAGE_NAME`, which exists only after `claimFolder`. */
   readonly folder: string;
+  /** The model, with its variables. */
   readonly model: BuiltModel;
+  /** Runs its graphs and holds the variables' values. */
   readonly backend: Backend;
   /** The processes that do it together; one, unless a launcher has started more. */
   readonly ranks: Ranks;
@@ -32,6 +37,7 @@ export interface Run {
 export interface Trainer {
   /** Throws what `train` would on so many ranks, as far as that can be told without data or a device. */
   check?(config: RunConfig, model: BuiltModel, ranks: number): Promise<void>;
+  /** Trains until a limit, a callback or a signal ends it. */
   train(run: Run): Promise<Metrics>;
   /** Fires the evaluating callbacks once, with the weights of the checkpoint in the folder `checkpoint`. */
   evaluate(run: Run, checkpoint: string): Promise<Metrics>;
@@ -39,14 +45,19 @@ export interface Trainer {
 
 /** How far training has come: whole epochs, updates and samples done. */
 export interface Position {
+  /** Whole epochs done. */
   readonly epoch: number;
+  /** Updates done. */
   readonly update: number;
+  /** Samples trained on. */
   readonly sample: number;
 }
 
 /** "Every N epochs, updates or samples". */
 export interface Interval {
+  /** What is counted. */
   readonly unit: keyof Position;
+  /** How many of those lie between two turns. */
   readonly every: number;
 }
 
@@ -71,6 +82,7 @@ export type Weights = ReadonlyMap<Variable, Variable>;
 
 /** The loss of one batch in evaluation mode. */
 export interface Measurement {
+  /** The terms of the loss by name. */
   readonly terms: Readonly<Record<string, { readonly sum: number; readonly count: number }>>;
   /** Those outputs of the model that are scalars. */
   readonly outputs: Metrics;
@@ -101,13 +113,17 @@ export interface Saves {
 
 /** The training in progress, as a callback sees it. */
 export interface Training {
+  /** The run that is being trained. */
   readonly run: Run;
+  /** How far it has come. */
   readonly position: Position;
   /** The position at which the limits end it. */
   readonly end: Position;
   /** The number of samples in each dataset that is in use. In an evaluation it is known from `start` on. */
   readonly datasetLengths: Readonly<Record<string, number>>;
+  /** Takes metrics, and gives those of the current position. */
   readonly metrics: MetricLog;
+  /** Asks for checkpoints. */
   readonly save: Saves;
   /** Ends the run normally, once all callbacks have had their turn. */
   stop(reason: string): void;
@@ -115,6 +131,7 @@ export interface Training {
   catchUp(): Promise<void>;
   /** The model's outputs for a batch, in evaluation mode. `weights` names a callback's set to use instead. */
   predict(batch: Batch, weights?: string): Promise<Record<string, NdArray<Float32Array>>>;
+  /** The trainer's loss for a batch, in evaluation mode. */
   measure(batch: Batch, weights?: string): Promise<Measurement>;
   /** Names the samples of a batch that `fire` got, by their files where the dataset can. */
   namesOf(batch: Batch): readonly string[];
@@ -128,6 +145,7 @@ export interface CallbackState<State = unknown> {
   readonly key?: string;
   /** Plain data that JSON can hold. */
   save(): State;
+  /** Goes back to what `save` gave. */
   load(state: State): void;
 }
 
@@ -144,6 +162,7 @@ export interface Callback {
   readonly evaluates?: string;
   /** Named sets of stand-in weights. They start as copies of the model's and are saved with each full state. */
   readonly weights?: Readonly<Record<string, Weights>>;
+  /** What checkpoints store for it. */
   readonly state?: CallbackState;
   /** Before the first update, with the state loaded. */
   start?(): Awaitable<void>;
@@ -166,6 +185,8 @@ export interface Callback {
 
 /** Receives the metrics of a run. */
 export interface Tracker {
+  /** Takes the metrics of one position. */
   record(position: Position, metrics: Metrics): Awaitable<void>;
+  /** However the run ends. */
   close?(): Awaitable<void>;
 }

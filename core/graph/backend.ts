@@ -17,6 +17,7 @@ export interface Backend {
   readonly hasFloat16?: boolean;
   /** Takes over the choices that it would make by timing from the `settings` of the run that is resumed. */
   adopt?(settings: Backend["settings"]): void;
+  /** Prepares a graph, to be run any number of times. */
   compile(graph: Graph): Promise<Program>;
   /** Copies of the current values, in one round trip. */
   read(variables: readonly Variable[]): Promise<Float32Array[]>;
@@ -52,6 +53,7 @@ export interface KernelTime {
   readonly node?: Tensor;
   /** In microseconds, from the start of its run. */
   readonly start: number;
+  /** In microseconds. */
   readonly duration: number;
   /** The size of its results. */
   readonly bytes: number;

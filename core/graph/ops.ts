@@ -25,6 +25,7 @@ export type BinaryFunction = "add" | "sub" | "mul" | "div" | "pow" | "maximum" |
 
 /** What attention and its gradient have in common. `attentionOperands` names their inputs. */
 export interface AttentionOptions {
+  /** The factor on the scores before the softmax. */
   readonly scale: number;
   /** Whether a `[batch, keys]` mask follows the other inputs. Where it is 0, the score is `MASKED_SCORE`. */
   readonly masked: boolean;

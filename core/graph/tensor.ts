@@ -23,6 +23,7 @@ export class Tensor {
   /** Shared by the nodes of a block that the backward pass computes again. */
   readonly region: object | undefined = currentRegion();
 
+  /** The result of `op` on `inputs`. Models make tensors through methods and functions instead. */
   constructor(
     readonly op: Op,
     readonly inputs: readonly Tensor[],
@@ -309,6 +310,7 @@ export class Tensor {
 
 /** A tensor whose value the backend keeps between runs: a weight, a buffer or an optimizer's state. */
 export class Variable extends Tensor {
+  /** A variable called `name`. Models get theirs from a `Scope`. */
   constructor(
     readonly name: string,
     shape: Shape,

@@ -5,27 +5,27 @@ import { between, described, integer, kindOf, oneOf, positive, text } from "./fi
 import type { RegistryName } from "./registries.ts";
 
 /** The fields of every dataset. They are applied around it; its factory can ignore them. */
-export interface DatasetOptions {
+export type DatasetOptions = {
   readonly pipeline?: Configured<"pipelines">;
   readonly sampler?: Configured<"samplers">;
   readonly normalizers: Readonly<Record<string, readonly Configured<"normalizers">[]>>;
   readonly wrappers: readonly Configured<"wrappers">[];
   readonly included_properties?: readonly string[];
   readonly excluded_properties: readonly string[];
-}
+};
 
 /** The fields of every model. */
-export interface ModelOptions {
+export type ModelOptions = {
   readonly name?: string;
   readonly optimizer_config?: Configured<"optimizers">;
   readonly initializers: readonly Configured<"initializers">[];
   readonly is_frozen: boolean;
   readonly recompute_blocks: boolean;
   readonly forward_properties: readonly string[];
-}
+};
 
 /** The fields of every optimizer. They are applied around its update rule. */
-export interface OptimizerOptions {
+export type OptimizerOptions = {
   readonly lr: number;
   readonly weight_decay: number;
   readonly clip_grad_value?: number;
@@ -35,17 +35,17 @@ export interface OptimizerOptions {
   readonly param_group_modifiers_config: readonly Configured<"modifiers">[];
   readonly schedule_config?: Configured<"schedules">;
   readonly weight_decay_schedule?: Configured<"schedules">;
-}
+};
 
 /** The fields of every callback. */
-export interface CallbackOptions {
+export type CallbackOptions = {
   readonly name?: string;
   readonly id?: string;
   readonly batch_size?: number;
   readonly every_n_epochs?: number;
   readonly every_n_updates?: number;
   readonly every_n_samples?: number;
-}
+};
 
 /** The validated fields that all kinds of a registry have. */
 export type CommonOptions<Name extends RegistryName> = Name extends "datasets" ? DatasetOptions

@@ -8,11 +8,13 @@ import type { v } from "./valibot.ts";
 
 /** What every factory is handed. */
 export interface Context {
+  /** The run's seed. */
   readonly seed: number;
   /** The whole resolved config, as it was written. */
   readonly config: Readonly<Record<string, unknown>>;
   /** Where in the config this entry stands. */
   readonly path: KeyPath;
+  /** The run's log. */
   readonly log: Log;
   /** The cores and the GPU that this process may use. */
   readonly seat: Seat;
@@ -31,7 +33,9 @@ export type Factory<Name extends RegistryName, Options> = (
 
 /** One kind: the schema of its fields and its factory. `Fields` is their type in a config. */
 export interface Entry<Name extends RegistryName, Fields = unknown> {
+  /** Validates its fields and fills in their defaults. */
   readonly schema: v.GenericSchema<Fields, unknown>;
+  /** Makes its product from them. */
   readonly create: Factory<Name, never>;
   /** Never set: it lets the compiler tell from its place which registry an entry is for. */
   readonly registry?: Name;
@@ -39,6 +43,7 @@ export interface Entry<Name extends RegistryName, Fields = unknown> {
 
 /** Another name for a kind. */
 export interface Alias {
+  /** The kind that it stands for. */
   readonly aliasOf: string;
 }
 
@@ -59,11 +64,13 @@ export function alias(kind: string): Alias {
 export interface Configured<Name extends RegistryName> {
   /** The kind, with aliases followed. */
   readonly kind: string;
+  /** Where in the config it stands. */
   readonly path: KeyPath;
   /** The part of the config, as it was written. */
   readonly config: Readonly<Record<string, unknown>>;
   /** Its validated fields, of which the type shows those that all kinds of the registry have. */
   readonly options: CommonOptions<Name>;
+  /** Builds it, given what the factories of its registry need. */
   create(...needs: unknown extends Registries[Name]["needs"] ? [] : [Registries[Name]["needs"]]): Promise<
     Registries[Name]["product"]
   >;

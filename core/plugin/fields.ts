@@ -5,6 +5,7 @@ import { v } from "./valibot.ts";
 
 /** In the type of a config, the place of any kind of one registry. */
 export interface KindSlot<Name extends RegistryName> {
+  /** The registry. It exists only as a type. */
   readonly slotOf: Name;
 }
 

@@ -9,6 +9,7 @@ export type Entries = { readonly [Name in RegistryName]?: Readonly<Record<string
 
 /** A named set of entries. The entry `Scale` of the plugin `acme` has the kind `acme.Scale`. */
 export interface Plugin extends Entries {
+  /** The first segment of its kinds. */
   readonly name: string;
 }
 

@@ -3,13 +3,13 @@ import * as v from "valibot";
 import { described, integer, text } from "../plugin/fields.ts";
 
 /** What `submit` asks SLURM for. All fields but those named here are options of `sbatch`. */
-export interface SlurmOptions {
+export type SlurmOptions = {
   readonly env_path?: string;
   readonly mpi: string;
   readonly save_before_seconds?: number;
   readonly requeue: boolean;
   readonly [option: string]: string | number | boolean | undefined;
-}
+};
 
 /** The numbers in a config's `devices`; none if it is not set or not valid. */
 export function devicesIn(value: unknown): readonly number[] {

@@ -5,7 +5,7 @@ import { described, integer, kindOf, text } from "../plugin/fields.ts";
 import { devices, slurm, type SlurmOptions } from "./cluster_fields.ts";
 
 /** The validated top level of a config. */
-export interface RunConfig {
+export type RunConfig = {
   readonly datasets: Readonly<Record<string, Configured<"datasets">>>;
   readonly model: Configured<"models">;
   readonly trainer: Configured<"trainers">;
@@ -25,7 +25,7 @@ export interface RunConfig {
   readonly seed: number;
   readonly num_workers?: number;
   readonly debug: boolean;
-}
+};
 
 /** Top-level keys that configs customarily hold for `${…}` to read. */
 export const HELPER_KEYS: readonly string[] = [

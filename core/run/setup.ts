@@ -21,8 +21,11 @@ import { type RunConfig, runSchema, TORCH_KEYS } from "./run_config.ts";
 
 /** All that another thread needs to make the same `Setup`. It survives a structured clone. */
 export interface Recipe {
+  /** The module with the table of built-in plugins. */
   readonly builtinsUrl: string;
+  /** Where drop-in plugins are looked for. */
   readonly workingFolder: string;
+  /** The process's share of its machine. */
   readonly seat: Seat;
   /** With the paths of its `plugins` made absolute. */
   readonly config: ConfigMap;
@@ -32,7 +35,9 @@ export interface Recipe {
 
 /** Turns parts of a config into things that can be built. */
 export interface Configurer {
+  /** The log that factories get. */
   readonly log: Log;
+  /** The built-in plugins. */
   readonly builtins: Builtins;
   /** Validates `{ kind, …fields }`. Errors are placed at `path`. */
   configure<Name extends RegistryName>(registry: Name, config: unknown, path?: KeyPath): Promise<Configured<Name>>;
@@ -40,6 +45,7 @@ export interface Configurer {
 
 /** A whole config, validated. Nothing of it is built yet. */
 export interface Setup extends Configurer {
+  /** The validated config. */
   readonly config: RunConfig;
   /** The resolved config as it was written, with the paths of its `plugins` made absolute. */
   readonly written: ConfigMap;
@@ -47,9 +53,11 @@ export interface Setup extends Configurer {
   readonly overrides: readonly string[];
   /** The processes that run it together. A worker thread is alone. */
   readonly ranks: Ranks;
+  /** This process's share of its machine. */
   readonly seat: Seat;
   /** An error about the value at `path`, with its file and line. */
   error(message: string, path: KeyPath): ConfigError;
+  /** What a worker thread needs to build the same parts. */
   recipe(): Recipe;
 }
 

@@ -9,6 +9,7 @@ import type { PipelineOptions } from "./pipeline_fields.ts";
 export interface PointSet {
   /** Its positions are the array `NAME_position`. */
   readonly name: string;
+  /** Where its points lie. */
   readonly domain: Domain;
   /** `context` only informs, `queries` are only answered, and `points` are both. */
   readonly role: "context" | "queries" | "points";
@@ -24,6 +25,7 @@ export interface PointSet {
 
 /** What a model that was trained with one pipeline reads and writes. */
 export interface InputLayout {
+  /** The sets of points that the model takes. */
   readonly sets: readonly PointSet[];
   /** Properties with one vector for each sample. */
   readonly conditions: Widths;
@@ -31,6 +33,7 @@ export interface InputLayout {
   readonly constants: Readonly<Record<string, number>>;
   /** The predicted fields, such as `surface_pressure`. */
   readonly fields: Widths;
+  /** What the pipeline does to a sample before it draws points. */
   readonly processors: readonly Configured<"processors">[];
   /** Properties that processors read without declaring it. */
   readonly extraProperties: readonly string[];

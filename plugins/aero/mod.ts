@@ -14,6 +14,7 @@ import { trainer } from "./trainer.ts";
 export type { Domain } from "./draws.ts";
 export { type InputLayout, inputLayoutOf, type PointSet } from "./input_layout.ts";
 
+/** The kinds `aero.…`. */
 const plugin: Plugin = definePlugin({
   name: "aero",
   datasets: { CarPressure: carPressure, PotentialFlow: potentialFlow },

@@ -16,6 +16,7 @@ import { storeCode } from "./store_code.ts";
 
 export { addTo, evaluationFields, logResult, type Means, overAllRanks, valuesOf } from "./shared.ts";
 
+/** The kinds `callbacks.…`. */
 const plugin: Plugin = definePlugin({
   name: "callbacks",
   callbacks: {

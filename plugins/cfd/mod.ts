@@ -15,6 +15,7 @@ export async function preprocess(options: PreprocessOptions): Promise<Preprocess
   return (await import("./preprocess/preprocess.ts")).preprocess(options);
 }
 
+/** The kinds `cfd.…`. */
 const plugin: Plugin = definePlugin({
   name: "cfd",
   datasets: {

@@ -7,10 +7,13 @@ import { DamagedCheckpoint, type Manifest, readManifest, STATE, tensorFile } fro
 
 /** A checkpoint whose files all matched their checksums when it was opened. */
 export interface Checkpoint {
+  /** Where it lies. */
   readonly folder: string;
+  /** The content of its `manifest.json`. */
   readonly manifest: Manifest;
   /** Whether a run can go on from it. */
   readonly full: boolean;
+  /** Whether it holds a set of tensors, such as `model` or `optimizer`. */
   has(set: string): boolean;
   /** A set of tensors: `model`, `optimizer`, or stand-in weights such as `ema=0.999`. */
   tensors(set: string): Promise<Values>;

@@ -22,7 +22,9 @@ export function safeName(text: string): string {
 
 /** What a checkpoint says about itself. */
 export interface Manifest {
+  /** The version of the checkpoint's layout. */
   readonly format_version: number;
+  /** How far training had come. */
   readonly position: Position;
   /** Why it was saved, if not as a matter of course: `last`, `signal_interrupt`, `early_exit`, `error`. */
   readonly tags: readonly string[];
@@ -32,11 +34,13 @@ export interface Manifest {
   readonly config: Readonly<Record<string, unknown>>;
   /** What the bits depend on. */
   readonly backend: { readonly description: string; readonly settings: Readonly<Record<string, unknown>> };
+  /** The size and checksum of each other file. */
   readonly files: Readonly<Record<string, { readonly bytes: number; readonly sha256: string }>>;
 }
 
 /** A checkpoint that is cut off or changed, as opposed to one that is whole but does not fit. */
 export class DamagedCheckpoint extends EddyError {
+  /** Says what is wrong with `file`. */
   constructor(file: string, fault: string) {
     super(`${file} is damaged: ${fault}`);
   }

@@ -12,6 +12,7 @@ export { DamagedCheckpoint, type Manifest, safeName } from "./manifest.ts";
 export { prune } from "./prune.ts";
 export { type Contents, copyCheckpoint, tidy, writeCheckpoint } from "./write.ts";
 
+/** The kinds `checkpoints.…`. */
 const plugin: Plugin = definePlugin({
   name: "checkpoints",
   initializers: { PreviousRun: previousRun, Resume: resume },

@@ -8,12 +8,22 @@ import { memory } from "./memory.ts";
 
 export { concatenate } from "./concat.ts";
 export { derive, remap, rootOf, subset } from "./derive.ts";
-export { type Column, fromArrays } from "./memory.ts";
+export { type Column, fromArrays, type ValueOf } from "./memory.ts";
 export { type DatasetUse, type OpenDataset, openDataset } from "./open.ts";
 export { column, oncePerReading, property } from "./properties.ts";
-export { type Reader, type ReaderOptions, records, withMode } from "./reader.ts";
+export {
+  type ModeItem,
+  type ModeValues,
+  type PropertiesOf,
+  type Reader,
+  type ReaderOptions,
+  records,
+  type Returned,
+  withMode,
+} from "./reader.ts";
 export { toArray, toFloats } from "./values.ts";
 
+/** The kinds `datasets.…`. */
 const plugin: Plugin = definePlugin({ name: "datasets", datasets: { Concat: concatEntry, Memory: memory } });
 
 export default plugin;

@@ -5,8 +5,11 @@ import { property } from "./properties.ts";
 
 /** The samples of a dataset in one form. Indices may count from the end. */
 export interface Reader<Item> extends AsyncIterable<Item> {
+  /** The number of samples. */
   readonly length: number;
+  /** One sample. */
   get(index: number): Promise<Item>;
+  /** Several samples, in the order given. */
   get(indices: readonly number[]): Promise<Item[]>;
   /** As Python's `[start:end:step]`. */
   slice(start?: number, end?: number, step?: number): Promise<Item[]>;
@@ -14,8 +17,11 @@ export interface Reader<Item> extends AsyncIterable<Item> {
 
 /** What a reader's random draws depend on, beside the index, and whether it gives `[item, ctx]`. */
 export interface ReaderOptions<WithCtx extends boolean = boolean> {
+  /** 0 by default. */
   readonly seed?: number;
+  /** 0 by default. */
   readonly epoch?: number;
+  /** False by default. */
   readonly returnCtx?: WithCtx;
 }
 

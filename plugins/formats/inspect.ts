@@ -8,10 +8,13 @@ import { type DType, isBig, type StoredArray } from "./stored_array.ts";
 
 /** One array of a file. */
 export interface ArraySummary {
+  /** As in the file. */
   readonly name: string;
   /** What the rows of a mesh's array belong to; `geometry` marks the coordinates. */
   readonly association?: "geometry" | "point" | "cell" | "field";
+  /** The type of its elements. */
   readonly dtype: DType;
+  /** The length of each axis. */
   readonly shape: Shape;
   /** Accumulated in float64, or exactly for 64-bit integers. */
   readonly sum: number;
@@ -23,8 +26,11 @@ export interface ArraySummary {
 export interface FileSummary {
   /** The extension in lower case, without the dot. */
   readonly format: string;
+  /** Names what has read it. */
   readonly reader: string;
+  /** The number of points of a mesh. */
   readonly points?: number;
+  /** The number of its cells. */
   readonly cells?: number;
   /** How many cells there are of each VTK type. */
   readonly cell_types?: Readonly<Record<string, number>>;
@@ -32,6 +38,7 @@ export interface FileSummary {
   readonly bounds?: readonly number[];
   /** STL repeats points for each triangle: `points` counts them all, and this the distinct ones that `readMesh` gives. */
   readonly merged_points?: number;
+  /** All arrays in the file. */
   readonly arrays: readonly ArraySummary[];
 }
 

@@ -31,8 +31,11 @@ export type StoredData =
 
 /** An array with the element type that its file gave it: row-major, in the machine's byte order. */
 export interface StoredArray {
+  /** The type of its elements in the file. */
   readonly dtype: DType;
+  /** The length of each axis. */
   readonly shape: Shape;
+  /** The elements, with the last axis varying fastest. */
   readonly data: StoredData;
 }
 

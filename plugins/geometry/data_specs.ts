@@ -5,12 +5,19 @@ export type Widths = Readonly<Record<string, number>>;
 
 /** The fields of a problem on a surface and in a volume. Models and pipelines both read it. */
 export interface DataSpecs {
+  /** The coordinates of a point. */
   readonly position_dim: number;
+  /** The fields to predict on the surface. */
   readonly surface_output_dims: Widths;
+  /** The fields to predict in the volume. */
   readonly volume_output_dims: Widths;
+  /** Inputs at each point of the surface. */
   readonly surface_feature_dim: Widths;
+  /** Inputs at each point of the volume. */
   readonly volume_feature_dim: Widths;
+  /** Inputs with one vector for each sample. */
   readonly conditioning_dims: Widths;
+  /** Whether the model gets the inputs at the points. */
   readonly use_physics_features: boolean;
 }
 

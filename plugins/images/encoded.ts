@@ -5,7 +5,9 @@ import { formatOf, plainJpegSize } from "./headers.ts";
 
 /** The bytes of a JPEG, PNG or WebP file. It is a plain object, so that caches can hold it. */
 export interface EncodedImage {
+  /** The bytes of the file. */
   readonly encoded: Uint8Array;
+  /** As the bytes say, whatever the file is called. */
   readonly format: "jpeg" | "png" | "webp";
   /** Names the image in errors. */
   readonly name: string;
@@ -15,9 +17,13 @@ export interface EncodedImage {
 
 /** A rectangle of whole pixels. */
 export interface Region {
+  /** Its first column. */
   readonly left: number;
+  /** Its first row. */
   readonly top: number;
+  /** The number of its columns. */
   readonly width: number;
+  /** The number of its rows. */
   readonly height: number;
 }
 

@@ -9,6 +9,7 @@ import { columnwiseNorm, norm, patchwiseNorm, rangeNorm } from "./normalizers.ts
 
 export { decodeImage, decodeRegion, type EncodedImage, encodedImage, isEncodedImage, type Region } from "./encoded.ts";
 
+/** The kinds `images.…`. */
 const plugin: Plugin = definePlugin({
   name: "images",
   datasets: { Folder: folder, Mnist: mnist },

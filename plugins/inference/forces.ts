@@ -17,6 +17,7 @@ export interface Forces {
   readonly lift: number;
   /** Unit vectors at right angles. */
   readonly flow: Vector;
+  /** See `flow`. */
   readonly up: Vector;
 }
 

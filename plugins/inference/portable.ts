@@ -110,7 +110,9 @@ export async function exportModel(trained: Trained): Promise<ExportedModel> {
 
 /** Arrays for an exported model, and what it must make of them. */
 export interface ModelSample {
+  /** The model's inputs by name. */
   readonly inputs: Readonly<Record<string, NdArray>>;
+  /** What the model gives for them. */
   readonly outputs: Readonly<Record<string, NdArray<Float32Array>>>;
 }
 

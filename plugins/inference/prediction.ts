@@ -41,7 +41,9 @@ export interface MeshFields {
 
 /** What a model says about one shape. */
 export interface Prediction {
+  /** The fields on the surface, if any were predicted. */
   readonly surface?: MeshFields;
+  /** The fields in the volume, if any were predicted. */
   readonly volume?: MeshFields;
   /** Present if it predicts `surface_pressure` and the mesh has faces. */
   readonly forces?: Forces;

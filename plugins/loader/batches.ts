@@ -5,6 +5,7 @@ import { createBatcher } from "./batching.ts";
 
 /** How `batches` reads a dataset. */
 export interface BatchesOptions {
+  /** Samples in a batch. */
   readonly batchSize: number;
   /** Sequential by default. */
   readonly sampler?: Sampler;
@@ -12,7 +13,9 @@ export interface BatchesOptions {
   readonly pipeline?: Pipeline;
   /** Leaves out a last batch that is short. False by default. */
   readonly dropLast?: boolean;
+  /** Of the random draws; 0 by default. */
   readonly seed?: number;
+  /** Which epoch to read; 0 by default. */
   readonly epoch?: number;
 }
 

@@ -6,7 +6,9 @@ import type { BatchRequest } from "../samplers/mod.ts";
 
 /** A batch, and the time that it took to read its samples and to make it from them. */
 export interface Collated {
+  /** The arrays that the pipeline made. */
   readonly batch: Batch;
+  /** The time that reading and collating took. */
   readonly seconds: { readonly getitem: number; readonly collate: number };
 }
 

@@ -8,6 +8,7 @@ import { createSource, type Source } from "./source.ts";
 export interface Loader {
   /** `train`, or else the key of the first dataset. */
   readonly trainKey: string;
+  /** The open datasets by key. */
   readonly sources: Readonly<Record<string, Source>>;
   /** The batches in the order of their requests, of which a few for each worker are taken and loaded in advance. */
   stream<Request extends BatchRequest>(requests: Iterable<Request>): AsyncGenerator<Loaded<Request>>;

@@ -10,6 +10,7 @@ const PATIENCE_SECONDS = 60;
 
 /** The answer to one request. */
 export interface Loaded<Request> extends Prepared {
+  /** What was asked for. */
   readonly request: Request;
 }
 

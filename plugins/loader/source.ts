@@ -4,6 +4,7 @@ import type { Feed } from "./feeds.ts";
 
 /** What a trainer needs to know about one dataset. */
 export interface Source {
+  /** The number of samples. */
   readonly length: number;
   /** The configured one, or else shuffled for the training set and sequential for others. */
   readonly sampler: Sampler;

@@ -9,6 +9,7 @@ import { transformer, transolver } from "./transformer.ts";
 import { upt } from "./upt.ts";
 import { vit } from "./vit.ts";
 
+/** The kinds `models.…`. */
 const plugin: Plugin = definePlugin({
   name: "models",
   models: {

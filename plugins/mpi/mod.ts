@@ -6,6 +6,7 @@ import type { Launcher } from "../../core/mod.ts";
 import { join } from "./join.ts";
 import { start } from "./start.ts";
 
+/** Starts ranks with `mpirun` and connects them. */
 const launcher: Launcher = { join, start };
 
 export default launcher;

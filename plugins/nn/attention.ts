@@ -50,6 +50,7 @@ export interface CrossAttentionOptions extends AttentionLayerOptions {
 
 /** Tokens `[batch, tokens, width]` that others read. */
 export interface ContextTokens extends Pick<TokenInfo, "mask" | "rotate"> {
+  /** `[batch, tokens, width]` */
   readonly tokens: Tensor;
 }
 

@@ -4,12 +4,15 @@ import type { Init, Layer } from "./linear.ts";
 
 /** Options of every kind of attention. */
 export interface AttentionLayerOptions {
+  /** The channels of a token. */
   readonly width: number;
+  /** How many heads share them. */
   readonly heads: number;
   /** Whether the linear layers have biases; true by default. */
   readonly bias?: boolean;
   /** Acts on the probabilities and on the output; 0 by default. */
   readonly dropout?: number;
+  /** How its weights start. */
   readonly init?: Init;
 }
 
@@ -17,6 +20,7 @@ export interface AttentionLayerOptions {
 export interface AttentionWindow {
   /** How many tokens it has. Each window starts where the one before it ends. */
   readonly tokens: number;
+  /** The tokens that it attends to, without `end`. */
   readonly keys: readonly [start: number, end: number];
 }
 

@@ -12,7 +12,9 @@ export type Init = "truncnormal002" | "truncnormal" | "truncnormal002-identity" 
 
 /** Options of `linear`. */
 export interface LinearOptions {
+  /** The channels that it takes. */
   readonly inputs: number;
+  /** The channels that it gives. */
   readonly outputs: number;
   /** True by default. */
   readonly bias?: boolean;
@@ -24,6 +26,7 @@ export interface LinearOptions {
 export interface Affine {
   /** `[outputs, inputs]` */
   readonly weight: Tensor;
+  /** Added to the product. */
   readonly bias?: Tensor;
 }
 

@@ -34,7 +34,9 @@ export interface MlpOptions {
   readonly widths: readonly number[];
   /** GELU by default. */
   readonly activation?: Layer;
+  /** Whether its layers have one. */
   readonly bias?: boolean;
+  /** How its weights start. */
   readonly init?: Init;
 }
 

@@ -4,6 +4,7 @@ import type { Layer } from "./linear.ts";
 
 /** Options of `layerNorm`. */
 export interface LayerNormOptions {
+  /** The length of the last axis. */
   readonly width: number;
   /** 1e-6 by default. */
   readonly epsilon?: number;

@@ -6,6 +6,7 @@ import { sinCosEmbedding } from "./positions.ts";
 
 /** Options of `supernodePooling`. */
 export interface PoolingOptions {
+  /** The channels of a supernode. */
   readonly width: number;
   /** The length of a position; 3 by default. */
   readonly coordinates?: number;
@@ -19,6 +20,7 @@ export interface PoolingOptions {
   readonly aggregation?: "mean" | "sum";
   /** Whether the result is joined with the supernode's own position and projected; true by default. */
   readonly addPosition?: boolean;
+  /** How its weights start. */
   readonly init?: Init;
 }
 

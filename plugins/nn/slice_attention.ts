@@ -15,6 +15,7 @@ import { type Affine, applyAffine, branchEndInit, type Linear, linear } from "./
 
 /** Options of `sliceAttention` and `gumbelSliceAttention`. */
 export interface SliceAttentionOptions extends AttentionLayerOptions {
+  /** How many tokens each head pools the points into. */
   readonly slices: number;
 }
 

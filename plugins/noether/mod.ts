@@ -5,6 +5,7 @@
 import { alias, definePlugin, type Plugin } from "../../core/mod.ts";
 import { transolver } from "./transolver.ts";
 
+/** The kinds that Noether's configs name. */
 const plugin: Plugin = definePlugin({
   name: "noether",
   datasets: {

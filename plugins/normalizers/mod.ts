@@ -9,8 +9,9 @@ import { position } from "./position.ts";
 export type { Figures } from "./affine.ts";
 export { figures, paired } from "./figures.ts";
 export { standardizer } from "./moments.ts";
-export { orderedBounds, rescaler } from "./position.ts";
+export { type Bounds, orderedBounds, rescaler } from "./position.ts";
 
+/** The kinds `normalizers.…`. */
 const plugin: Plugin = definePlugin({
   name: "normalizers",
   normalizers: { MeanStd: meanStd, Position: position, ShiftAndScale: shiftAndScale },

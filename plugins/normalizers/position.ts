@@ -13,7 +13,9 @@ import { extremes, figures, fit, paired } from "./figures.ts";
 
 /** The box that positions lie in. */
 export interface Bounds {
+  /** The least coordinates. */
   readonly raw_pos_min?: Figures;
+  /** The greatest coordinates. */
   readonly raw_pos_max?: Figures;
 }
 

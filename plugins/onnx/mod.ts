@@ -13,6 +13,7 @@ export async function exportOnnx(exporting: Exporting): Promise<ExportedModel> {
   return (await import("./export/export.ts")).exportOnnx(exporting);
 }
 
+/** The kinds `onnx.…`. */
 const plugin: Plugin = definePlugin({ name: "onnx", backends: { Cpu: cpu } });
 
 export default plugin;

@@ -11,6 +11,7 @@ import { sgd } from "./sgd.ts";
 
 const name = described("The full name of one parameter.", v.string());
 
+/** The kinds `optimizers.…`. */
 const plugin: Plugin = definePlugin({
   name: "optimizers",
   optimizers: { AdamW: adamW, Adam: adam, SGD: sgd, Lion: lion, Muon: muon },

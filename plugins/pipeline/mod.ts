@@ -22,9 +22,11 @@ export {
   processSamples,
   propertiesFor,
   SampleError,
+  type Undo,
   undoAll,
 } from "./stages.ts";
 
+/** The kinds `pipeline.…`. */
 const plugin: Plugin = definePlugin({
   name: "pipeline",
   pipelines: { MultiStage: multiStageEntry },

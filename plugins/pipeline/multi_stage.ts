@@ -6,9 +6,11 @@ import { accessOf, processSamples, propertiesFor, undoAll } from "./stages.ts";
 
 /** The stages of a pipeline, each list in its order. */
 export interface Stages {
+  /** Applied to each sample, in order. */
   readonly sampleProcessors?: readonly SampleProcessor[];
   /** Each sees all samples, and their arrays are merged. Without any, all entries are stacked. */
   readonly collators?: readonly Collator[];
+  /** Applied to the batch, in order. */
   readonly batchProcessors?: readonly BatchProcessor[];
 }
 

@@ -72,8 +72,10 @@ export function traceBack(pairs: Pairs): Undo {
 
 /** A failure that one sample of a batch caused. The loader turns its `position` into dataset, index and file. */
 export class SampleError extends EddyError {
+  /** The name of its class. */
   override name = "SampleError";
 
+  /** Lays `cause` to the sample at `position` of its batch. */
   constructor(readonly position: number, cause: unknown) {
     super(messageOf(cause), { cause });
   }

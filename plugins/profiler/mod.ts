@@ -59,6 +59,7 @@ const profile: Entry<"callbacks"> = define(
   },
 );
 
+/** The kinds `profiler.…`. */
 const plugin: Plugin = definePlugin({ name: "profiler", callbacks: { Profile: profile } });
 
 export default plugin;

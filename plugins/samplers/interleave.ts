@@ -5,7 +5,9 @@ import { checkCount, type Plan } from "./plan.ts";
 export interface BatchRequest {
   /** The key of the dataset. */
   readonly dataset: string;
+  /** The samples to load. */
   readonly indices: readonly number[];
+  /** The epoch whose random draws they get. */
   readonly epoch: number;
   /**
    * The position of `indices[0]` in the epoch's order. Sample i draws from (seed, dataset, epoch, first + i), so any
@@ -24,19 +26,25 @@ export interface InterleavedRequest extends BatchRequest {
 
 /** One pass over a dataset that is repeated during training. Without an interval it runs only in `evaluationOnly`. */
 export interface Evaluation {
+  /** The key of the dataset. */
   readonly dataset: string;
+  /** The order of its samples. */
   readonly sampler: Sampler;
+  /** When it is due. */
   readonly interval?: Interval;
+  /** Samples in a batch. */
   readonly batchSize: number;
 }
 
 /** What `interleave` merges. */
 export interface InterleaveOptions {
+  /** The course of the training. */
   readonly plan: Plan;
   /** The updates already done. Evaluations that were due at that point are not repeated. */
   readonly start: number;
   /** `microBatchSize` cuts each update into several batches. */
   readonly train: { readonly dataset: string; readonly sampler: Sampler; readonly microBatchSize?: number };
+  /** The passes between updates, in the order of their turns. */
   readonly evaluations: readonly Evaluation[];
   /** Each evaluation once, and no training. A plan of no updates means the same. */
   readonly evaluationOnly?: boolean;

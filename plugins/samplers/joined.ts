@@ -5,6 +5,7 @@ import { type Plan, type PlanOptions, planTraining } from "./plan.ts";
 
 /** One of the datasets that are laid end to end. */
 export interface JoinedPart {
+  /** The order of its samples. */
   readonly sampler: Sampler;
   /** The length of the dataset, if that is not the sampler's. */
   readonly datasetLength?: number;
@@ -12,8 +13,11 @@ export interface JoinedPart {
 
 /** A dataset that is evaluated at exactly one of three intervals. */
 export interface JoinedEvaluation extends JoinedPart {
+  /** Its interval in epochs. */
   readonly everyNEpochs?: number;
+  /** Its interval in updates. */
   readonly everyNUpdates?: number;
+  /** Its interval in samples. */
   readonly everyNSamples?: number;
   /** The training's by default. It is required with `everyNSamples`. */
   readonly batchSize?: number;
@@ -23,9 +27,13 @@ export interface JoinedEvaluation extends JoinedPart {
 export interface InterleavedSamplerOptions extends JoinedPart, Omit<PlanOptions, "length" | "dropLast"> {
   /** True by default. */
   readonly dropLast?: boolean;
+  /** Epochs that are done already. */
   readonly startEpoch?: number;
+  /** Updates that are done already. */
   readonly startUpdate?: number;
+  /** Samples that are done already. */
   readonly startSample?: number;
+  /** The passes between updates, in the order of their turns. */
   readonly evaluations?: readonly JoinedEvaluation[];
   /** Each evaluation once, and no training. */
   readonly evaluationOnly?: boolean;

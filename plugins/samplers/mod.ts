@@ -13,11 +13,16 @@ export {
   type InterleavedRequest,
   type InterleaveOptions,
 } from "./interleave.ts";
-export { interleavedSampler, type InterleavedSamplerOptions } from "./joined.ts";
-export { randomSampler, sequentialSampler, shard } from "./orders.ts";
+export {
+  interleavedSampler,
+  type InterleavedSamplerOptions,
+  type JoinedEvaluation,
+  type JoinedPart,
+} from "./joined.ts";
+export { randomSampler, sequentialSampler } from "./orders.ts";
 export { type Plan, type PlanOptions, planTraining } from "./plan.ts";
-export { shuffledOrder } from "./shuffle.ts";
 
+/** The kinds `samplers.…`. */
 const plugin: Plugin = definePlugin({
   name: "samplers",
   samplers: {

@@ -2,11 +2,13 @@ import { ConfigError, type Interval, type Position } from "../../core/mod.ts";
 
 /** The course of a training in closed form, so that finding any point of it takes constant time. */
 export interface Plan {
+  /** Updates in one pass over the samples. */
   readonly updatesPerEpoch: number;
   /** 0 if a limit is 0, which means that the run only evaluates. */
   readonly totalUpdates: number;
   /** As it was asked for, or the length of a smaller training set that would otherwise be dropped whole. */
   readonly batchSize: number;
+  /** The position after so many updates. */
   positionAt(update: number): Position;
   /** The fewest updates after which `count` epochs, updates or samples are done. */
   updatesFor(unit: keyof Position, count: number): number;
@@ -16,11 +18,17 @@ export interface Plan {
 
 /** The length of the training sampler, how it is cut into batches, and limits, of which the first to be met counts. */
 export interface PlanOptions {
+  /** Samples in an epoch. */
   readonly length: number;
+  /** Samples in an update. */
   readonly batchSize: number;
+  /** Whether a short last batch of an epoch is left out. */
   readonly dropLast: boolean;
+  /** A limit in epochs. */
   readonly maxEpochs?: number;
+  /** A limit in updates. */
   readonly maxUpdates?: number;
+  /** A limit in samples. */
   readonly maxSamples?: number;
 }
 

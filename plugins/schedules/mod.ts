@@ -7,6 +7,7 @@ import { ramps } from "./ramps.ts";
 import { steps } from "./steps.ts";
 import { warmupCosine } from "./warmup_cosine.ts";
 
+/** The kinds `schedules.…`. */
 const plugin: Plugin = definePlugin({
   name: "schedules",
   schedules: { LinearWarmupCosineDecay: warmupCosine, ...ramps, ...steps },

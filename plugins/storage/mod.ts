@@ -12,6 +12,7 @@ export { type CopyFunction, setUpSourceRoot } from "./provider.ts";
 export { oneRoot, resolveRoot, type RootFields, rootFields, type RootOptions } from "./root.ts";
 export { type DatasetPaths, readDatasetPaths } from "./settings.ts";
 
+/** The kinds `storage.…`. */
 const plugin: Plugin = definePlugin({
   name: "storage",
   wrappers: { RedisCache: redisCache, SharedCache: sharedCache },

@@ -7,7 +7,9 @@ import { readDatasetPaths } from "./settings.ts";
 
 /** The validated fields of `rootFields`. */
 export interface RootOptions {
+  /** The dataset's folder. */
   readonly root?: string;
+  /** In place of `root`: a key of the machine's `global_dataset_paths`. */
   readonly identifier?: string;
 }
 

@@ -6,7 +6,9 @@ import { fileError, type Metrics, type Position, readText, replaceFile } from ".
 
 /** One line of the file. */
 export interface MetricsLine {
+  /** How far training had come. */
   readonly position: Position;
+  /** What was logged there. */
   readonly metrics: Metrics;
 }
 
@@ -42,6 +44,7 @@ export class MetricsFile {
     return file;
   }
 
+  /** Adds a line, in place of an earlier one of the same update. */
   async append(line: MetricsLine): Promise<void> {
     if (line.position.update === this.#lastUpdate) await this.#keepUpTo(line.position.update - 1);
     // Set first, so that a second try after a failure clears away the half of a line.
@@ -54,6 +57,7 @@ export class MetricsFile {
     return this.#using((handle) => handle.sync());
   }
 
+  /** Closes the file. */
   async close(): Promise<void> {
     await this.#handle?.close();
     this.#handle = undefined;

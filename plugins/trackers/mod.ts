@@ -10,6 +10,7 @@ export { displayName } from "./display_name.ts";
 export { MetricsFile, type MetricsLine, readMetrics } from "./metrics_file.ts";
 export { summarize } from "./summary.ts";
 
+/** The kinds `trackers.…`. */
 const plugin: Plugin = definePlugin({
   name: "trackers",
   trackers: { TensorBoard: tensorBoard, WandB: wandB, Trackio: trackio },

@@ -7,6 +7,7 @@ import { check } from "./start.ts";
 
 /** What sets one trainer apart. */
 export interface TrainerDefinition<Fields extends v.ObjectEntries> {
+  /** A sentence for the reference. */
   readonly description: string;
   /** Its own fields, beside those that all trainers have. */
   readonly fields: Fields;

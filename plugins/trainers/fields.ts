@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { between, type Configured, described, integer, type Interval, kindOf } from "../../core/mod.ts";
 
 /** The validated fields that all trainers on the shared loop have. */
-export interface TrainerOptions {
+export type TrainerOptions = {
   readonly effective_batch_size: number;
   readonly max_batch_size?: number;
   readonly disable_gradient_accumulation?: boolean;
@@ -20,7 +20,7 @@ export interface TrainerOptions {
   readonly skip_nan_loss_max_count: number;
   readonly autosave_every_seconds: number;
   readonly save_on_sigint: boolean;
-}
+};
 
 /** Fields that mean something only to PyTorch. */
 export const TORCH_ONLY: readonly string[] = ["use_torch_compile", "find_unused_params", "static_graph"];

@@ -19,8 +19,11 @@ import {
 export interface Comparison {
   /** Names the pair in errors. */
   readonly name: string;
+  /** What the model gives. */
   readonly prediction: Tensor;
+  /** What it should give. */
   readonly target: Tensor;
+  /** 0 for padding, 1 elsewhere. */
   readonly mask?: Tensor;
 }
 

@@ -9,7 +9,10 @@ import { crossEntropy, losses } from "./losses.ts";
 
 export { defineTrainer, type TrainerDefinition } from "./define_trainer.ts";
 export { type Comparison, relativeL2, squaredError } from "./losses.ts";
+export type { TrainerOptions } from "./fields.ts";
+export type { LossMaker } from "./session.ts";
 
+/** The kinds `trainers.…`. */
 const plugin: Plugin = definePlugin({
   name: "trainers",
   trainers: {

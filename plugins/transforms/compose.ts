@@ -59,7 +59,8 @@ export function stepOf(transform: Transform): Transform {
   return steps.get(transform) ?? (async (value, reading) => transform(await rendered(value), reading));
 }
 
-type OneOrList<Item> = Item | Item[];
+/** One item, or a list of them. */
+export type OneOrList<Item> = Item | Item[];
 
 /** A field that holds one transform or a list of them. */
 export function transformField(): v.GenericSchema<

@@ -11,8 +11,9 @@ import { pipeline } from "./pipeline.ts";
 import { randAugment } from "./rand_augment.ts";
 import { decode, normalize } from "./values.ts";
 
-export { createTransform, readingFor, seedField, transformField } from "./compose.ts";
+export { createTransform, type OneOrList, readingFor, seedField, transformField } from "./compose.ts";
 
+/** The kinds `transforms.…`. */
 const plugin: Plugin = definePlugin({
   name: "transforms",
   pipelines: { Pipeline: pipeline },

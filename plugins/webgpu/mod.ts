@@ -71,5 +71,6 @@ const gpu: Entry<"backends"> = define(
   },
 );
 
+/** The kinds `webgpu.…`. */
 const plugin: Plugin = definePlugin({ name: "webgpu", backends: { Gpu: gpu } });
 export default plugin;

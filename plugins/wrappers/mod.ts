@@ -12,6 +12,7 @@ import { allgatherClass, classGroups, randomSuperclass, semi, swapLabel } from "
 import { labelSmoothing, oneHot } from "./soft_labels.ts";
 import { multiView, transform } from "./transform.ts";
 
+/** The kinds `wrappers.…`. */
 const plugin: Plugin = definePlugin({
   name: "wrappers",
   wrappers: {

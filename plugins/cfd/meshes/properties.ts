@@ -65,6 +65,7 @@ export function makersOf(recipe: Recipe, domain: "surface" | "volume"): Record<s
 
 /** What a dataset would make of a mesh. */
 export interface MeshProperties {
+  /** What the mesh is taken for. */
   readonly domain: "surface" | "volume";
   /** Whether the properties have a row for each point of the mesh, or for each cell. */
   readonly association: "point" | "cell";

@@ -13,6 +13,7 @@ import { convert, type Outcome, startWorker } from "./worker.ts";
 export interface PreprocessOptions {
   /** `shapenet_car`, `ahmedml`, `drivaerml`, `drivaernet` or `emmi_wing`. */
   readonly dataset: string;
+  /** The folder with the results as they are published. */
   readonly raw: string;
   /** Becomes the dataset's `root`. */
   readonly out: string;
@@ -20,11 +21,13 @@ export interface PreprocessOptions {
   readonly workers?: number;
   /** For AhmedML, DrivAerML and DrivAerNet++: keeps one in so many cells or points; 10 by default. */
   readonly subsampleFactor?: number;
+  /** Hears of progress and of cases that fail. */
   readonly log?: Log;
 }
 
 /** The names of the cases, by what became of them. */
 export interface Preprocessed {
+  /** This call has converted these. */
   readonly converted: readonly string[];
   /** An earlier call has converted these. */
   readonly kept: readonly string[];

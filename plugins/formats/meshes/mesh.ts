@@ -6,6 +6,7 @@ import type { StoredArray } from "../stored_array.ts";
 export interface Cells {
   /** One more than there are cells, starting with 0. */
   readonly offsets: Int32Array;
+  /** The points of all cells, one cell after another. */
   readonly connectivity: Int32Array;
   /** VTK's cell type numbers, such as 5 for a triangle, 9 for a quad and 12 for a hexahedron. */
   readonly types: Uint8Array;
@@ -15,8 +16,11 @@ export interface Cells {
 export interface Mesh {
   /** Coordinates, `[n, 3]`. */
   readonly points: StoredArray;
+  /** None for a cloud of points. */
   readonly cells: Cells;
+  /** Arrays with a row for each point. */
   readonly pointData: Record<string, StoredArray>;
+  /** Arrays with a row for each cell. */
   readonly cellData: Record<string, StoredArray>;
   /** Arrays that belong to the whole mesh, such as a time. Only VTK files have them. */
   readonly fieldData?: Record<string, StoredArray>;

@@ -8,6 +8,7 @@ import { type Faces, findPatches, type Patches } from "./patches.ts";
 export interface OutwardFaces {
   /** Face `i` has the points `connectivity[offsets[i]]` up to, but without, `connectivity[offsets[i + 1]]`. */
   readonly offsets: Int32Array;
+  /** The points of all faces, one face after another. */
   readonly connectivity: Int32Array;
   /** The cell of each face. Absent if the faces are the cells. */
   readonly cells?: Int32Array;

@@ -6,21 +6,26 @@ import { type Cells, cellsOf, checkMesh, GROUP_TYPES, POLY_GROUPS } from "../mes
 import { type StoredArray, toStored } from "../stored_array.ts";
 import { XML_TYPES } from "./xml_arrays.ts";
 
-type Arrays = Record<string, StoredArray | NdArray>;
+/** Arrays by name. */
+export type NamedArrays = Record<string, StoredArray | NdArray>;
 
 /** What `writeVtp` takes: a `Mesh`, or as little as points. */
 export interface MeshToWrite {
+  /** Coordinates, `[n, 3]`. */
   readonly points: StoredArray | NdArray;
   /** Without cells, each point becomes a vertex cell, so that viewers show it. */
   readonly cells?: Cells;
-  readonly pointData?: Arrays;
-  readonly cellData?: Arrays;
-  readonly fieldData?: Arrays;
+  /** Arrays with a row for each point. */
+  readonly pointData?: NamedArrays;
+  /** Arrays with a row for each cell. */
+  readonly cellData?: NamedArrays;
+  /** Arrays that belong to the whole mesh. */
+  readonly fieldData?: NamedArrays;
 }
 
 /** Writes PolyData with raw appended arrays. */
 export async function writeVtp(path: string, input: MeshToWrite): Promise<void> {
-  const stored = (arrays: Arrays = {}) =>
+  const stored = (arrays: NamedArrays = {}) =>
     Object.fromEntries(Object.entries(arrays).map(([name, array]) => [name, toStored(array)]));
   const points = toStored(input.points);
   const { cells, pointData, cellData } = checkMesh({ name: path }, {

@@ -6,6 +6,7 @@ import { readDirectory } from "./directory.ts";
 export interface ZipEntry {
   /** The path as the archive gives it, with `/` between its parts. It may be absolute or hold `..`: check it before use. */
   readonly name: string;
+  /** What it would be on a disk. */
   readonly type: "file" | "directory" | "link";
   /** The unpacked size in bytes. */
   readonly size: number;
@@ -17,7 +18,9 @@ export interface ZipEntry {
 
 /** An open archive. Its entries can be read in any order and at the same time, until it is closed. */
 export interface ZipArchive {
+  /** All that it lists. */
   readonly entries: readonly ZipEntry[];
+  /** Closes the file. */
   close(): void;
 }
 

@@ -14,12 +14,15 @@ export interface Exporting {
   trace(sizes: Readonly<Record<string, number>>): Tensors;
   /** The value of each variable, by its name. */
   readonly weights: Values;
+  /** Stored in the file's metadata. */
   readonly metadata: Readonly<Record<string, string>>;
 }
 
 /** An input or an output of an exported model. */
 export interface Port {
+  /** As a session knows it. */
   readonly name: string;
+  /** The type of its elements. */
   readonly type: "float32" | "int32";
   /** A free axis has a name, or `?` if it only follows from others. */
   readonly shape: readonly (number | string)[];
@@ -27,8 +30,11 @@ export interface Port {
 
 /** An `.onnx` file. */
 export interface ExportedModel {
+  /** The content of the file. */
   readonly bytes: Uint8Array;
+  /** What a session must be given. */
   readonly inputs: readonly Port[];
+  /** What it returns. */
   readonly outputs: readonly Port[];
 }
 

@@ -4,7 +4,8 @@ import { readFileSync } from "node:fs";
 import { extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { EddyError } from "../../../core/mod.ts";
-import { MESH_EXTENSIONS, readArrays, readMesh } from "../../../plugins/formats/mod.ts";
+import { MESH_EXTENSIONS } from "../../../plugins/formats/meshes/read_mesh.ts";
+import { readArrays, readMesh } from "../../../plugins/formats/mod.ts";
 import { scratch } from "../../support/scratch.ts";
 
 export const MOD_URL = new URL("../../../plugins/formats/mod.ts", import.meta.url).href;

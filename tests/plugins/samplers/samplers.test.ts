@@ -2,7 +2,8 @@ import { expect, test } from "bun:test";
 import * as fc from "fast-check";
 import { Random } from "../../../core/mod.ts";
 import { fromArrays } from "../../../plugins/datasets/mod.ts";
-import { interleave, planTraining, randomSampler, sequentialSampler, shard } from "../../../plugins/samplers/mod.ts";
+import { interleave, planTraining, randomSampler, sequentialSampler } from "../../../plugins/samplers/mod.ts";
+import { shard } from "../../../plugins/samplers/orders.ts";
 import { build } from "../../support/build.ts";
 
 const range = (length) => Array.from({ length }, (_, i) => i);
