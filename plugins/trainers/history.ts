@@ -34,8 +34,8 @@ export class History {
   async drain(): Promise<Record<string, number>[]> {
     const rows = this.#rows;
     if (rows.length === 0) return [];
-    this.#rows = [];
     const data = await this.backend.read([...this.#columns.values()]);
+    this.#rows = [];
     const columns = new Map([...this.#columns.keys()].map((key, index) => [key, data[index]]));
     return rows.map((keys, row) => Object.fromEntries(keys.map((key) => [key, columns.get(key)![row]])));
   }

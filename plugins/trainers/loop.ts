@@ -37,7 +37,9 @@ export async function train(session: Session): Promise<Metrics> {
     log.info(`${outcome} at ${positionName(session.position)}. Checkpoint: ${folder}`);
     if (interrupted) log.info(`To go on, add run_id=${id} resume_run_id=${id}`);
   } catch (error) {
-    await rescue(session, steps, first).catch((other) => log.warn(messageOf(other)));
+    // A backend that has failed throws the same error at each further call.
+    const warn = (other: unknown) => other === error ? undefined : log.warn(messageOf(other));
+    await rescue(session, steps, first, warn).catch(warn);
     throw error;
   } finally {
     signals.release();
@@ -78,12 +80,12 @@ async function finish(session: Session): Promise<void> {
 }
 
 /** After an error, saves the updates done since the `first`. */
-async function rescue(session: Session, steps: Steps, first: number): Promise<void> {
+async function rescue(session: Session, steps: Steps, first: number, warn: (error: unknown) => void): Promise<void> {
   const { log } = session.run.setup;
   // What has kept one checkpoint from being saved, such as a full disk, would do so again.
   if (session.save.hasFailed) return;
   // Should an unread update have diverged, this takes the position back to before it.
-  await session.catchUp().catch((error) => log.warn(messageOf(error)));
+  await session.catchUp().catch(warn);
   if (session.position.update === first) return;
   log.info(`The state before the error is in ${await session.save.full(steps, ["error"])}`);
 }

@@ -1,13 +1,11 @@
 // A WebGPU device that fails loudly. By itself, WebGPU reports errors on the side and goes on with blank results.
 import { EddyError, messageOf } from "../../../core/mod.ts";
 import { TO_SAVE_MEMORY } from "./memory.ts";
+import { Pace } from "./pace.ts";
 
 // Dawn under Bun does not define the globals that hold these flags.
 const USAGE = { mapRead: 0x1, copySource: 0x4, copyTarget: 0x8, uniform: 0x40, storage: 0x80, queries: 0x200 };
 const MAP_READ = 0x1;
-
-/** After this many submits, the host waits for the batch before them. */
-const SUBMITS_PER_FENCE = 4;
 
 /** The most recently used ones. Programs hold on to their own, so ever new shapes do not fill the memory. */
 const KEPT_PIPELINES = 4096;
@@ -30,17 +28,11 @@ export class Device {
   readonly #pipelines = new Map<string, Promise<GPUComputePipeline>>();
   readonly #arguments = new Map<number, GPUBuffer>();
   #failure?: EddyError;
-  #fence: Promise<unknown> = Promise.resolve();
-  #unfenced = 0;
+  readonly #pace = new Pace(() => this.#settled(this.raw.queue.onSubmittedWorkDone().catch(() => {})));
 
   /** `maxBytes` bounds the buffers that it reads back through. */
   constructor(readonly raw: GPUDevice, private readonly maxBytes: number) {
-    raw.lost.then(({ message }) =>
-      this.#fail(
-        `the WebGPU device was lost${message ? ` (${message.trim()})` : ""}. The driver may have reset it or run out ` +
-          "of memory. Resume from the last checkpoint, with a smaller batch or with accelerator=cpu.",
-      )
-    );
+    raw.lost.then(({ message }) => this.#lose(message));
   }
 
   /** Throws if the device can no longer be used. */
@@ -84,6 +76,7 @@ export class Device {
 
   /** Waits until all that was submitted is done. */
   async idle(): Promise<void> {
+    this.#pace.reset();
     await this.#settled(this.raw.queue.onSubmittedWorkDone().catch(() => {}));
   }
 
@@ -145,8 +138,8 @@ export class Device {
         }
         this.raw.queue.submit([encoder.finish()]);
       });
-      if (arrays.length === 0) await this.#holdBack();
-      else this.#unfenced = 0;
+      if (arrays.length === 0) await this.#pace.holdBack();
+      else this.#pace.reset();
       const parts = (await Promise.all(stagings.map(({ buffer, spans }) => this.#download(buffer, spans)))).flat();
       return arrays.map(({ length }) => joined(parts.splice(0, length)));
     } finally {
@@ -163,24 +156,12 @@ export class Device {
   }
 
   async #download(staging: GPUBuffer, spans: readonly Span[]): Promise<Float32Array[]> {
-    await this.#settled(
-      staging.mapAsync(MAP_READ).catch((error) => {
-        throw this.#failure ?? new EddyError(`the WebGPU device was lost during a read (${messageOf(error)})`);
-      }),
-    );
+    await this.#settled(staging.mapAsync(MAP_READ).catch((error) => this.#lose(messageOf(error))));
     const all = new Float32Array(staging.getMappedRange());
     let start = 0;
     const values = spans.map(({ size }) => all.slice(start, start += size));
     staging.unmap();
     return values;
-  }
-
-  /** Keeps the host a bounded number of submits ahead, without ever letting the device idle. */
-  async #holdBack(): Promise<void> {
-    if (++this.#unfenced < SUBMITS_PER_FENCE) return;
-    this.#unfenced = 0;
-    await this.#settled(this.#fence);
-    this.#fence = this.raw.queue.onSubmittedWorkDone().catch(() => {});
   }
 
   /** Rejects when the device fails, after which WebGPU's own promises may never settle. */
@@ -190,6 +171,13 @@ export class Device {
       this.#waiting.add(reject);
       promise.then(resolve, reject).finally(() => this.#waiting.delete(reject));
     });
+  }
+
+  #lose(reason: string): void {
+    this.#fail(
+      `the WebGPU device was lost${reason ? ` (${reason.trim()})` : ""}. The driver may have reset it or run out ` +
+        "of memory. Resume from the last checkpoint, with a smaller batch or with accelerator=cpu.",
+    );
   }
 
   #fail(message: string): void {

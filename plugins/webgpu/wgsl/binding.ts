@@ -48,14 +48,18 @@ export class Binding {
 
     const pieces = pieceSizes(this.storage.size, pieceSize).map((_, i) => `${name}_${i}`);
     const length = this.quads ? pieceSize / 4 : pieceSize;
-    const pick = (use: (place: string) => string) =>
-      pieces.map((piece, i) => {
-        const block = `{ ${use(`${piece}[at - ${i * length}u]`)} }`;
-        return i < pieces.length - 1 ? `if (at < ${(i + 1) * length}u) ${block}` : block;
-      }).join(" else ");
-    const get = `fn ${name}_get(at: u32) -> ${this.#element} { ${pick((place) => `return ${place};`)} }`;
-    const set = `fn ${name}_set(at: u32, value: ${this.#element}) { ${pick((place) => `${place} = value;`)} }`;
-    return [...pieces.map(variable), get, ...this.written ? [set] : []];
+    const placeIn = (i: number) => `${pieces[i]}[at - ${i * length}u]`;
+    const below = (i: number) => `at < ${(i + 1) * length}u`;
+    // A branch for each load of a tile would take minutes to compile. A load out of bounds is safe, and is discarded.
+    const loaded = pieces.map((_, i) => placeIn(i)).reduceRight((later, own, i) =>
+      `select(${later}, ${own}, ${below(i)})`
+    );
+    const stores = pieces.map((_, i) => `if (${below(i)}) { ${placeIn(i)} = value; }`).join(" else ");
+    return [
+      ...pieces.map(variable),
+      `fn ${name}_get(at: u32) -> ${this.#element} { return ${loaded}; }`,
+      ...this.written ? [`fn ${name}_set(at: u32, value: ${this.#element}) { ${stores} }`] : [],
+    ];
   }
 
   get #element(): string {

@@ -1,5 +1,7 @@
 import { expect, test } from "bun:test";
+import { setImmediate } from "node:timers/promises";
 import { concat, EddyError, input, ndarray, Scope, Variable } from "../../../core/mod.ts";
+import { Pace } from "../../../plugins/webgpu/device/pace.ts";
 import { build, memoryLog } from "../../support/build.ts";
 import { withProgram } from "../../support/op_cases_check.ts";
 import { backendOn, plainDevice, record, withBackend } from "./support.ts";
@@ -105,23 +107,26 @@ test("a run without outputs is one submit, and neither allocates nor reads back"
     expect((await backend.read([a]))[0][0]).toBe(20);
   }));
 
-test("the host runs ahead of a busy device, but only by a few runs", () =>
+test("the host runs ahead of a busy device, but only by a few runs", async () => {
+  const [done, heldUp] = [Promise.withResolvers(), Promise.withResolvers()];
+  const pace = new Pace(() => (heldUp.resolve(), done.promise));
+  let submits = 0;
+  const runs = (async () => {
+    while (++submits < 200) await pace.holdBack();
+  })();
+  await heldUp.promise;
+  await setImmediate();
+  expect(submits).toBe(8);
+  done.resolve();
+  await runs;
+});
+
+test("a run without outputs waits for the device every few submits", () =>
   withBackend({}, async (backend, device) => {
     const program = await backend.compile(counter().graph);
-    const [done, heldUp] = [Promise.withResolvers(), Promise.withResolvers()];
-    const submits = record(device.queue, "submit");
-    // The host can only be held up by waiting for the device, which this promise notices.
-    const busy = { catch: () => ({ then: (...handlers) => (heldUp.resolve(), done.promise.then(...handlers)) }) };
-    device.queue.onSubmittedWorkDone = () => busy;
-    const runs = (async () => {
-      for (let run = 0; run < 20; run++) await program.run({});
-    })();
-    await Promise.race([heldUp.promise, runs]);
-    expect(submits.length).toBe(8);
-    delete device.queue.onSubmittedWorkDone;
-    done.resolve();
-    await runs;
-    expect(submits.length).toBe(20);
+    const fences = record(device.queue, "onSubmittedWorkDone");
+    for (let run = 0; run < 8; run++) await program.run({});
+    expect(fences).toHaveLength(2);
   }));
 
 test("the next runs' inputs are uploaded while the device is busy, and each run sees its own", () =>
