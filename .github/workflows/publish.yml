@@ -19,5 +19,6 @@ jobs:
       - name: Check that the tag is the package's version
         run: test "$GITHUB_REF_NAME" = "v$(jq -r .version deno.json)"
       - run: deno install --frozen
+      - run: deno doc --lint mod.ts plugins/*/mod.ts cli/*.ts
       - run: deno task test
       - run: deno publish

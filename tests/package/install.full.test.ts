@@ -42,6 +42,7 @@ async function expectTraining(cwd, train, variables) {
   await run(cwd, [...train, "--hp", "train.yaml", "run_id=a", "num_workers=2", ...briefly(48)], variables);
   const losses = metricsOf(join(cwd, "outputs/a/train")).flatMap((line) => line["loss/online/total/U1"] ?? []);
   expect(losses.at(-1)).toBeLessThan(losses[0] / 5);
+  expect(readFileSync(join(cwd, "outputs/a/train/report.html"), "utf8").includes("uPlot")).toBe(true);
 }
 
 async function expectWorkersToTrain(cwd, train, variables) {
@@ -63,7 +64,8 @@ describe("served as JSR serves it", async () => {
 
   test("a plugin that imports what no project provides gets the mend", async () => {
     const cwd = scratch({ "plugins/acme.ts": 'import "@eddy-ml/eddy"; import "lodash";' });
-    await expect(run(cwd, command("kinds"), env)).rejects.toThrow(/acme\.ts failed to load: .*lodash.* as npm:NAME/);
+    // Deno reports either of the two imports first, so the mend is its own or Eddy's.
+    await expect(run(cwd, command("kinds"), env)).rejects.toThrow(/acme\.ts failed to load: .*lodash[^]*npm:/);
   });
 
   test("the built-in example trains through WebGPU", async () => {
