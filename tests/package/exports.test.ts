@@ -6,7 +6,7 @@ import { cli, ROOT } from "../support/cli.ts";
 
 test("each plugin and each command is an entry point", () => {
   const plugins = readdirSync(join(ROOT, "plugins")).filter((name) => !name.includes("."));
-  const commands = readdirSync(join(ROOT, "cli")).filter((name) => !["mod.ts", "command.ts"].includes(name));
+  const commands = readdirSync(join(ROOT, "cli")).filter((name) => /^(?!(mod|command)\.).*\.ts$/.test(name));
   expect(EXPORTS).toEqual({
     ".": "./mod.ts",
     "./cli": "./cli/mod.ts",
