@@ -36,6 +36,8 @@ export async function train(session: Session): Promise<Metrics> {
     const outcome = interrupted ? "Interrupted" : session.stopped ?? "Finished";
     log.info(`${outcome} at ${positionName(session.position)}. Checkpoint: ${folder}`);
     if (interrupted) log.info(`To go on, add run_id=${id} resume_run_id=${id}`);
+    // A late signal must not kill the other ranks, and the run with them, while rank 0 is still saving.
+    await agree(session, false);
   } catch (error) {
     // A backend that has failed throws the same error at each further call.
     const warn = (other: unknown) => other === error ? undefined : log.warn(messageOf(other));

@@ -2,7 +2,7 @@ import { afterAll, beforeAll, expect, test } from "bun:test";
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { scratch } from "../../support/scratch.ts";
-import { expectNear, folderOf, merged, OFFLINE, run, seriesOf, tiny } from "../trainers/support.ts";
+import { expectNear, folderOf, logOf, merged, OFFLINE, run, seriesOf, tiny } from "../trainers/support.ts";
 import { eventually, startSlurm, textOf } from "./slurm.ts";
 import { eddy, execute, ok, rankedFile, timesShown } from "./support.ts";
 
@@ -44,6 +44,17 @@ test("a job saves before its time limit, queues again, and ends with the losses 
   expectNear(seriesOf(folderOf(config), key), seriesOf((await run(reference)).folder, key));
 });
 
+test("a job that is cancelled saves, and does not queue again", async () => {
+  const log = join(scratch(), "job.txt");
+  const callbacks = [{ kind: "ranked.Dawdle", milliseconds: 1000 }];
+  const config = tiny({ trainer: { max_updates: 1000, callbacks }, slurm: { ntasks: 2, output: log } });
+  const { stdout } = await ok(execute(eddy("submit", [rankedFile(config)]), slurm.env));
+  await eventually(() => textOf(log).includes("E0_U2_S4"), () => textOf(log));
+  await ok(execute(["scancel", "--name=eddy"], slurm.env));
+  expect(await endOf(stdout, log)).toMatch(/JobState=CANCELLED[^]*Restarts=0/);
+  expect(logOf(folderOf(config)), textOf(log)).toContain("Interrupted at");
+});
+
 test("the printed script can be submitted by hand, and each task of an array has a run of its own", async () => {
   const [name, folder] = [`a "b" #c \\ it's`, scratch()];
   const config = tiny({
@@ -82,7 +93,8 @@ test("tasks that srun does not connect train nothing", async () => {
 
 test("under srun, a rank that dies takes the others with it", async () => {
   const config = tiny({ trainer: { callbacks: [{ kind: "ranked.Act", act: "die", rank: 1, at: 3 }] } });
-  const { status, stderr } = await srun(["--mpi=pmix", "--time=1"], eddy("train", [rankedFile(config)]));
+  const { status, stdout, stderr } = await srun(["--mpi=pmix", "--time=1"], eddy("train", [rankedFile(config)]));
+  expect(stdout).toContain("E0_U2_S4");
   expect(stderr).not.toContain("TIME LIMIT");
   expect(status).not.toBe(0);
 });

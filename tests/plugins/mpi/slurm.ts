@@ -59,7 +59,7 @@ export async function startSlurm() {
   const PATH = `${process.env.PATH}:/usr/sbin`;
   for (const program of ["munged", "slurmctld", "slurmd", "sbatch"]) {
     if (PATH.split(":").some((folder) => existsSync(join(folder, program)))) continue;
-    throw new Error(`These tests need ${program}: apt-get install slurmctld slurmd slurm-client munge`);
+    throw new Error(`These tests need ${program}: apt-get install slurmctld slurmd slurm-client munge libpmix-dev`);
   }
   // Not a scratch folder: a socket's path must be short, and munge wants everyone to reach it.
   const folder = mkdtempSync(join(tmpdir(), "eddy-slurm-"));

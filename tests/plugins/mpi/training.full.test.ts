@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startCli } from "../../support/cli.ts";
@@ -50,6 +50,14 @@ test.concurrent("on WebGPU, ranks whose samples differ in size give the mean ove
   const config = aero({ wrappers: [{ kind: "probe.Ragged" }] }, { trainer: { max_updates: 3, callbacks } });
   await ok(mpirun(2, eddy("train", [rankedFile(config, { backend: { kind: "webgpu.Gpu" } })], "deno")));
   await expectAsAlone(config);
+});
+
+test.concurrent("only rank 0 writes", async () => {
+  const tracker = { kind: "trackers.TensorBoard" };
+  const words = eddy("train", [rankedFile(eventful(), { output_path: "outputs", run_id: null, tracker })]);
+  const [first, second] = [scratch(), scratch()];
+  await ok(mpirun(1, ["-wdir", first, ...words, ":", "-np", "1", "-wdir", second, ...words]));
+  expect([readdirSync(join(first, "outputs")).length, readdirSync(second)]).toEqual([1, []]);
 });
 
 test.concurrent("a NaN on one rank makes all skip the update, and the next one trains", async () => {

@@ -290,3 +290,18 @@ describe("the device", () => {
     expect(seen.compiles).toBe(3);
   });
 });
+
+test.each([
+  [{ optimizer_config: null }, "net needs an optimizer_config"],
+  [
+    {
+      optimizer_config: {
+        param_group_modifiers_config: [{ kind: "optimizers.LrScaleByName", name: "last.bais", scale: 2 }],
+      },
+    },
+    'Did you mean "last.bias"?',
+  ],
+])("a dry run finds what is wrong with the optimizer: %j", async (model, fault) => {
+  const { message } = await failure(dryRun(await loadConfig({ name: "config", value: tiny({ model }) }, [])));
+  expect(message).toContain(fault);
+});
