@@ -59,13 +59,13 @@ export function meshOptionsOf({ scale, volume, conditions, chunk }: Given<typeof
   };
 }
 
-/** Loads a model for the time that `work` takes. */
+/** Loads a model for the time that `work` takes. With `--json`, the standard output is left to that. */
 export async function withPredictor(
   run: string,
-  { checkpoint, weights, dataset }: Given<typeof MODEL_OPTIONS>,
+  { checkpoint, weights, dataset, json }: Given<typeof MODEL_OPTIONS> & { readonly json?: true },
   overrides: readonly string[],
   work: (predictor: Predictor) => Promise<void>,
 ): Promise<void> {
-  const predictor = await loadPredictor(run, { checkpoint, weights, dataset, overrides });
+  const predictor = await loadPredictor(run, { checkpoint, weights, dataset, overrides, quiet: json });
   await work(predictor).finally(() => predictor.close());
 }

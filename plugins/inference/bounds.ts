@@ -8,7 +8,7 @@ export interface Box {
   readonly high: readonly number[];
 }
 
-// In sizes of the training box: how far outside it a mesh gets a warning and an error, and how small a one warning.
+// In sizes of the training box: how far outside it a mesh gets a warning and an error, and how small a warning.
 const NOTABLE = 0.1;
 const HOPELESS = 10;
 const TINY = 0.02;

@@ -11,7 +11,7 @@ test("each exported model passes the checker, has standard operators alone, and 
   for (const [at, name] of Object.keys(MODELS).entries()) {
     await withPredictor((await flowRun(name)).folder, async (predictor) => {
       writeFileSync(`${stems[at]}.onnx`, (await predictor.export()).bytes);
-      const { inputs, outputs } = await predictor.sampleOf(ellipsoid(undefined, 14, 22));
+      const { inputs, outputs } = await predictor.sampleOf(ellipsoid());
       await writeNpz(`${stems[at]}.npz`, { ...inputs, ...outputs });
     });
   }

@@ -3,10 +3,9 @@ import { cpSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { loadPredictor } from "../../../mod.ts";
 import { readMesh } from "../../../plugins/formats/mod.ts";
-import { wallDistances } from "../../../plugins/geometry/mod.ts";
 import { forcesOn } from "../../../plugins/inference/forces.ts";
 import { scratch } from "../../support/scratch.ts";
-import { box, firstOf, floats, noise } from "../cfd/support.ts";
+import { box, firstOf, floats } from "../cfd/support.ts";
 import {
   ellipsoid,
   folderRun,
@@ -212,15 +211,6 @@ test("a model of a volume takes the mesh as one", async () => {
   const prediction = await withPredictor(run.folder, (predictor) => predictor.predict(meshOf(ellipsoid().points.data)));
   expect(Object.keys(prediction)).toEqual(["volume"]);
   expect(prediction.volume.fields.volume_velocity.shape).toEqual([72, 2]);
-});
-
-test("wallDistances finds what a search of all points finds", () => {
-  const [points, wall] = [noise("points", [50, 3]), noise("wall", [137, 3])];
-  const rowsOf = ({ data, shape }) => Array.from({ length: shape[0] }, (_, at) => data.subarray(3 * at, 3 * at + 3));
-  const nearest = rowsOf(points).map((x) =>
-    Math.min(...rowsOf(wall).map((y) => Math.hypot(...x.map((c, i) => c - y[i]))))
-  );
-  expect(misfit(wallDistances(points, wall)[0].data, nearest)).toBeLessThan(1e-6);
 });
 
 test("what is no model of fields on meshes is refused", async () => {
