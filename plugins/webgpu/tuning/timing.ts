@@ -1,4 +1,5 @@
 // Times each candidate on a forward and backward pass of its kind of kernel.
+import process from "node:process";
 import { attention, constant, gradients, type Graph, type Program, type Tensor, Variable } from "../../../core/mod.ts";
 import { type Choice, namesOf, type Tilings, usualChoice } from "./candidates.ts";
 
@@ -50,11 +51,13 @@ function probeOf(kind: keyof Tilings, software: boolean): Graph {
 }
 
 async function millisecondsOf(program: Program, bench: Bench): Promise<number> {
+  // A software adapter's threads are this process's, and their time does not count what else the machine does.
+  const now = bench.software ? processorMilliseconds : () => performance.now();
   async function lap(runs: number): Promise<number> {
-    const start = performance.now();
+    const start = now();
     for (let run = 0; run < runs; run++) await program.run({});
     await bench.idle();
-    return performance.now() - start;
+    return now() - start;
   }
   try {
     // Some drivers compile on the first run.
@@ -66,4 +69,9 @@ async function millisecondsOf(program: Program, bench: Bench): Promise<number> {
   } finally {
     await program.release();
   }
+}
+
+function processorMilliseconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
 }
