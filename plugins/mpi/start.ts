@@ -34,10 +34,11 @@ export async function start(size: number, command: readonly string[]): Promise<v
     stdio: ["ignore", "inherit", "inherit"],
     detached: true,
   });
-  let interrupted = Infinity;
+  let [interrupted, signalled] = [Infinity, false];
   function passOn(signal: string): void {
     const insists = signal === "SIGINT" && performance.now() - interrupted > ECHO_MILLISECONDS;
     if (signal === "SIGINT") interrupted = Math.min(interrupted, performance.now());
+    signalled = true;
     // mpirun hands SIGUSR2 to the ranks, which then save and stop.
     child.kill(insists ? "SIGTERM" : "SIGUSR2");
   }
@@ -47,7 +48,9 @@ export async function start(size: number, command: readonly string[]): Promise<v
     const ending = await new Promise((resolve, reject) => {
       child.on("error", reject).on("exit", (status, signal) => resolve(signal ?? status));
     });
-    if (ending !== 0) throw new EddyError(`the ranks did not finish: mpirun ended with ${ending}`);
+    if (ending === 0) return;
+    const cause = signalled ? "a signal ended them before they could save" : `mpirun ended with ${ending}`;
+    throw new EddyError(`the ranks did not finish: ${cause}`);
   } finally {
     for (const [signal, listener] of listeners) process.off(signal, listener);
   }
