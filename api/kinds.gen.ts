@@ -2180,7 +2180,7 @@ export interface BuiltinKinds {
     "aero.Trainer": {
       /** Samples in one update. */
       effective_batch_size: number;
-      /** Samples in one forward pass; an update adds up the gradients of several. */
+      /** Samples in one forward pass of all ranks; an update adds up several. */
       max_batch_size?: number | null;
       /** Ignores `max_batch_size`. */
       disable_gradient_accumulation?: boolean | null;
@@ -2250,7 +2250,7 @@ export interface BuiltinKinds {
     "trainers.General": {
       /** Samples in one update. */
       effective_batch_size: number;
-      /** Samples in one forward pass; an update adds up the gradients of several. */
+      /** Samples in one forward pass of all ranks; an update adds up several. */
       max_batch_size?: number | null;
       /** Ignores `max_batch_size`. */
       disable_gradient_accumulation?: boolean | null;
@@ -2301,7 +2301,7 @@ export interface BuiltinKinds {
     "trainers.Classification": {
       /** Samples in one update. */
       effective_batch_size: number;
-      /** Samples in one forward pass; an update adds up the gradients of several. */
+      /** Samples in one forward pass of all ranks; an update adds up several. */
       max_batch_size?: number | null;
       /** Ignores `max_batch_size`. */
       disable_gradient_accumulation?: boolean | null;

@@ -33,7 +33,7 @@ const ignored = described("Accepted for Noether's configs; no effect.", v.option
 /** Their schemas. */
 export const trainerFields: v.ObjectEntries = {
   effective_batch_size: described("Samples in one update.", integer()),
-  max_batch_size: described("Samples in one forward pass; an update adds up the gradients of several.", count),
+  max_batch_size: described("Samples in one forward pass of all ranks; an update adds up several.", count),
   disable_gradient_accumulation: described("Ignores `max_batch_size`.", v.optional(v.boolean())),
   max_epochs: described("Of the limits that are set, the one reached first ends the run.", limit),
   max_updates: limit,
