@@ -20,7 +20,7 @@ export interface Row {
   readonly medianSeconds: number;
   /** Half the distance between the quartiles, as a share of the median. */
   readonly spread: number;
-  readonly peakMiB: number;
+  readonly peakMiB?: number;
   /** How many times as long it takes as the first contestant. */
   readonly ratio: number;
   readonly note?: string;
@@ -78,7 +78,10 @@ export function quantile(values: readonly number[], share: number): number {
 }
 
 /** Runs the contestants in turn, `rounds` times over, so that a slow spell of the machine hits them alike. */
-export function race(contestants: Contestants, { rounds = 2, tolerance = 1e-3 } = {}): Row[] {
+export function race(
+  contestants: Contestants,
+  { rounds = 2, tolerance = 1e-3 } = {},
+): (Row & Pick<Trial, "peakMiB">)[] {
   const trials = new Map(Object.keys(contestants).map((name) => [name, [] as Trial[]]));
   for (let round = 0; round < rounds; round++) for (const [name, own] of trials) own.push(measure(contestants[name]));
   const [[firstName, first]] = trials;

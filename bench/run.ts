@@ -9,17 +9,18 @@ import type { Benchmark, Row } from "./harness.ts";
 import { loading } from "./loading/benchmarks.ts";
 import { matmul } from "./matmul/benchmark.ts";
 import { ranks } from "./ranks/benchmarks.ts";
+import { scaling } from "./scaling/benchmarks.ts";
 import { updates } from "./updates/benchmarks.ts";
 import { webgpuUpdates } from "./webgpu/benchmarks.ts";
 
-const BENCHMARKS: readonly Benchmark[] = [...updates, ...webgpuUpdates, ...ranks, matmul, ...loading];
+const BENCHMARKS: readonly Benchmark[] = [...updates, ...scaling, ...webgpuUpdates, ...ranks, matmul, ...loading];
 
 function formatRow({ contestant, medianSeconds, spread, peakMiB, ratio, note = "" }: Row): string {
   const time = medianSeconds < 1 ? `${(1000 * medianSeconds).toPrecision(3)} ms` : `${medianSeconds.toPrecision(3)} s`;
   const cells = [
     time.padStart(9),
     `±${(100 * spread).toFixed(0)}%`.padEnd(5),
-    `${peakMiB.toFixed(0)} MiB`.padStart(9),
+    (peakMiB ? `${peakMiB.toFixed(0)} MiB` : "").padStart(9),
     `${ratio.toFixed(2)}×`.padStart(7),
   ];
   return `  ${contestant.padEnd(22)}${cells.join(" ")}  ${note}`.trimEnd();
