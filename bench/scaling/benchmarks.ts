@@ -51,7 +51,7 @@ const start: Benchmark = {
   name: "start",
   title: "from the command to the end of the first update of the default example, warm",
   async run(folder) {
-    const seconds = [];
+    const seconds: number[] = [];
     for (let round = 0; round < 6; round++) seconds.push(await secondsToFirstUpdate(folder));
     const [low, median, high] = [0.25, 0.5, 0.75].map((share) => quantile(seconds.slice(1), share));
     return [{ contestant: "Eddy", medianSeconds: median, spread: (high - low) / 2 / median, ratio: 1 }];
