@@ -18,7 +18,7 @@ export class LossScale {
     if (half && backend.hasFloat16) return new LossScale(slots);
     const reason = half
       ? `It needs a WebGPU adapter with shader-f16, and this is ${backend.description}.`
-      : "float16 is, on a WebGPU adapter with shader-f16.";
+      : "WebGPU has only float16.";
     log.warn(`precision ${precision} is not available: using float32. ${reason}`);
   }
 

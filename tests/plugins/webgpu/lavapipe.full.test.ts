@@ -1,6 +1,7 @@
 // Mesa's software driver, which cuts long loops short and which Dawn reaches only through OpenGL ES.
 import { expect, test } from "bun:test";
 import { OP_CASES } from "../../support/op_cases.ts";
+import { HALF_CASES } from "./half_cases.ts";
 import { LARGE_CASES } from "./large_cases.ts";
 import { lavapipe, runScript, SCHEDULES } from "./support.ts";
 
@@ -25,4 +26,8 @@ test("the large tiles of the workgroup schedule are right", () => {
 
 test("Bun gets an adapter with nothing set, and prints no driver's warnings", () => {
   expectPass("bun", "ops", {}, OP_CASES, "residual MLP|attention with a mask and|up to 1000|far from zero|NaN");
+});
+
+test("float16 is right in the workgroup schedule", () => {
+  expectPass("deno", "half", { schedule: "workgroup" }, HALF_CASES, "vec4s|operands");
 });

@@ -5,6 +5,7 @@ import process from "node:process";
 import { EddyError, Variable } from "../../../core/mod.ts";
 import { build } from "../../support/build.ts";
 import { OP_CASES } from "../../support/op_cases.ts";
+import { HALF_CASES } from "./half_cases.ts";
 import { LARGE_CASES } from "./large_cases.ts";
 
 const [job, fields, filter = ""] = process.argv.slice(2);
@@ -25,6 +26,7 @@ async function keepBusy(backend) {
 const JOBS = {
   ops: (backend) => runCases(backend, OP_CASES),
   large: (backend) => runCases(backend, LARGE_CASES),
+  half: (backend) => runCases(backend, HALF_CASES),
   succeed: keepBusy,
   async fail(backend) {
     await keepBusy(backend);
