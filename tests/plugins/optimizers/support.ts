@@ -31,6 +31,7 @@ export async function updateWith(backend, { optimizer, params, grads, total_upda
   for (const [own, average] of averages.flatMap(([, set]) => [...set])) backend.write(average, own.initial());
   const optimization = await Optimization.create(model, { totalUpdates: total_updates, updatesPerEpoch: 1 });
   const updater = new Updater({
+    run: { ranks: { size: 1 }, backend },
     forward: new Forward(model, loss, { forward_properties: [], target_properties: [] }, []),
     optimization,
     programs: new Programs(backend),
