@@ -54,8 +54,9 @@ describe.each(["deno", "bun"])("under %s", (runtime) => {
 
   test("with no adapter, accelerator=gpu says to use the CPU", async () => {
     const nowhere = join(scratch(), "none.json");
-    const env = { VK_ICD_FILENAMES: nowhere, VK_DRIVER_FILES: nowhere, DENO_WEBGPU_BACKEND: "vulkan" };
-    const { status, stderr, cwd } = await cli("train", ["accelerator=gpu"], { runtime, env });
+    const drivers = { VK_ICD_FILENAMES: nowhere, VK_DRIVER_FILES: nowhere, __EGL_VENDOR_LIBRARY_FILENAMES: nowhere };
+    const env = { ...drivers, DENO_WEBGPU_BACKEND: "vulkan" };
+    const { status, stderr, cwd } = await cli("train", ["accelerator=gpu", ...briefly(1)], { runtime, env });
     expect(stderr).toContain("accelerator=cpu");
     expect(stderr).not.toMatch(/^\s+at /m);
     expect([status, readdirSync(cwd)]).toEqual([1, []]);
