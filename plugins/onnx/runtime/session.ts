@@ -47,8 +47,8 @@ export async function openRuntime(threads: number): Promise<Runtime> {
         ...profile && { enableProfiling: true, profileFilePrefix: profile },
         // Failures are thrown, and need no second copy on the terminal.
         logSeverityLevel: 4,
-        // Idle threads would go on spinning between runs, on cores that the data loaders need.
-        extra: { session: { force_spinning_stop: "1" } },
+        // Idle threads would go on spinning on cores that the data loaders need, and make a busy machine far slower.
+        extra: { session: { force_spinning_stop: "1", intra_op: { spin_duration_us: "20" } } },
       });
       return {
         async run(inputs) {
