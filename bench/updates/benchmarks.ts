@@ -36,18 +36,18 @@ function againstPyTorch(
 export const updates: readonly Benchmark[] = [
   againstPyTorch("cpu-upt-small", "UPT with 2 + 2 blocks at 3,586 points, AdamW", {
     config: "upt_small.yaml",
-    updates: 10,
+    updates: 6,
     warmup: 2,
   }),
   againstPyTorch("cpu-upt", "the full-size UPT, 11 million parameters, Lion", {
     config: "upt.yaml",
-    updates: 4,
-    warmup: 2,
+    updates: 3,
+    warmup: 1,
   }),
   againstPyTorch("cpu-ab-upt", "the full-size AB-UPT, 7 million parameters, Lion", {
     config: "ab_upt.yaml",
-    updates: 4,
-    warmup: 2,
+    updates: 3,
+    warmup: 1,
   }),
   againstPyTorch("cpu-car", "the Transolver of examples/car_pressure/train.yaml", {
     config: "../examples/car_pressure/train.yaml",
