@@ -30,7 +30,7 @@ function pathsIn(value: unknown, path: KeyPath): KeyPath[] {
 export async function trainOnLocalRanks(loaded: LoadedConfig, size: number, quiet?: boolean): Promise<RunResult> {
   const { originOf, ...config } = loaded;
   const origins = new Map(pathsIn(config.value, []).map((path) => [path.join("\0"), originOf(path)]));
-  const { default: launcher } = await builtins.launcher!.load();
+  const launcher = await builtins.launcher!.load();
   const folder = mkdtempSync(join(tmpdir(), "eddy-ranks-"));
   const file = join(folder, "outcome");
   try {

@@ -43,7 +43,7 @@ const builtins: Builtins = {
   launcher: {
     // mpirun comes first: within a job, its ranks also inherit what SLURM says of mpirun's own helpers.
     counters: ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"],
-    load: () => import("./mpi/mod.ts"),
+    load: async () => (await import("./mpi/mod.ts")).launcher,
   },
 };
 

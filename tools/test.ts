@@ -2,7 +2,7 @@
 // *.full.test.ts, *.long.test.ts, and plain *.test.ts for the quick one, which includes *.oracle.test.ts.
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { availableParallelism, tmpdir } from "node:os";
 import { join, relative, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
@@ -36,7 +36,9 @@ Object.assign(env, gpuEnv());
 if (env.EDDY_ORACLE) env.EDDY_ORACLE = resolve(process.env.INIT_CWD ?? ".", env.EDDY_ORACLE);
 if (suite === "oracle") env.EDDY_ORACLE_FILTER = filters[0] ?? "";
 const timeout = suite === "long" ? 3_600_000 : 300_000;
-const { status } = spawnSync(bunPath(), ["test", `--timeout=${timeout}`, ...files], {
+// The long suite's runs want all cores and much memory each.
+const parallel = suite === "long" ? [] : [`--parallel=${Math.min(4, availableParallelism())}`];
+const { status } = spawnSync(bunPath(), ["test", `--timeout=${timeout}`, ...parallel, ...files], {
   cwd: root,
   env,
   stdio: "inherit",

@@ -31,6 +31,31 @@ class Lion(torch.optim.Optimizer):
             torch._foreach_lerp_(momenta, gradients, 0.01)
 
 
+class Muon(torch.optim.Optimizer):
+    """PyTorch's own iterates in bfloat16, which many CPUs only emulate. This one stacks matrices of one shape."""
+
+    def __init__(self, parameters, weight_decay):
+        shapes = {p.shape for p in parameters}
+        super().__init__([{"params": [p for p in parameters if p.shape == s]} for s in shapes], {"lr": 0.0})
+        self.weight_decay = weight_decay
+
+    @torch.no_grad()
+    def step(self):
+        for group in self.param_groups:
+            parameters = group["params"]
+            gradients = torch.stack([p.grad for p in parameters])
+            if "momentum" not in group:
+                group["momentum"] = torch.zeros_like(gradients)
+            x = gradients.lerp(group["momentum"].lerp_(gradients, 0.05), 0.95)
+            tall = x.shape[1] > x.shape[2]
+            x = (x.mT if tall else x) / (x.norm(dim=(1, 2), keepdim=True) + 1e-7)
+            for _ in range(5):
+                gram = x @ x.mT
+                x = torch.baddbmm(x, torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445)
+            torch._foreach_mul_(parameters, 1 - group["lr"] * self.weight_decay)
+            torch._foreach_add_(parameters, (x.mT if tall else x).unbind(), alpha=-0.2 * group["lr"] * max(x.shape[1:]) ** 0.5)
+
+
 def optimizers_for(config, parameters):
     def groups(chosen):
         return [
@@ -45,7 +70,7 @@ def optimizers_for(config, parameters):
     outer = ("project_surface_features.", "out.")
     hidden = {name: p for name, p in parameters.items() if p.ndim == 2 and not name.startswith(outer)}
     return [
-        torch.optim.Muon(hidden.values(), weight_decay=config.get("weight_decay", 0), adjust_lr_fn="match_rms_adamw"),
+        Muon(list(hidden.values()), config.get("weight_decay", 0)),
         torch.optim.AdamW(groups([p for name, p in parameters.items() if name not in hidden]), fused=True),
     ]
 

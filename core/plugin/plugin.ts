@@ -61,6 +61,6 @@ export interface Builtins {
   readonly launcher?: {
     /** The environment variables in which launchers say how many processes they have started. */
     readonly counters: readonly string[];
-    load(): Promise<{ readonly default: Launcher }>;
+    load(): Promise<Launcher>;
   };
 }

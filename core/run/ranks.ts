@@ -23,7 +23,7 @@ export function alone(): Membership {
 function joinTeam({ launcher }: Builtins): Promise<Team> | undefined {
   const counter = launcher?.counters.find((name) => process.env[name]);
   if (!counter || !(Number(process.env[counter]) > 1)) return undefined;
-  return launcher!.load().then((loaded) => loaded.default.join(counter));
+  return launcher!.load().then((loaded) => loaded.join(counter));
 }
 
 /** Does `work` with the processes that a launcher has started beside this one, if any. If one fails, all do. */

@@ -7,6 +7,4 @@ import { join } from "./join.ts";
 import { start } from "./start.ts";
 
 /** Starts ranks with `mpirun` and connects them. */
-const launcher: Launcher = { join, start };
-
-export default launcher;
+export const launcher: Launcher = { join, start };

@@ -19,6 +19,11 @@ const plugin = (name) =>
   });`;
 
 describe("the list", () => {
+  test("takes none of the checkout's own libraries for a drop-in", async () => {
+    const [inside, outside] = [await cliOk("kinds", [], { ...bun, cwd: ROOT }), await cliOk("kinds", [], bun)];
+    expect(inside.stdout).toBe(outside.stdout);
+  });
+
   test("has built-in kinds, drop-ins and the plugins of an unfinished config, with fields and defaults", async () => {
     const cwd = scratch({
       "plugins/near.ts": plugin("near"),

@@ -34,8 +34,9 @@ test("with no argument it trains the built-in example and ends with its test err
 
 describe.each(["deno", "bun"])("under %s", (runtime) => {
   test("the first 20 losses on WebGPU equal the CPU's", async () => {
-    const cpu = lossesOf(await cliOk("train", [...RUN, ...briefly(20)], { runtime }));
-    const onGpu = await cliOk("train", [...RUN, ...briefly(20), "accelerator=gpu"], { runtime, env: await gpuEnv() });
+    const args = [...RUN, ...briefly(20), "datasets.test.num_samples=2"];
+    const cpu = lossesOf(await cliOk("train", args, { runtime }));
+    const onGpu = await cliOk("train", [...args, "accelerator=gpu"], { runtime, env: await gpuEnv() });
     expect(onGpu.stdout).toContain("WebGPU");
     const errors = lossesOf(onGpu).map((loss, update) => Math.abs(loss / cpu[update] - 1));
     expect(errors).toHaveLength(20);

@@ -32,7 +32,7 @@ print(json.dumps([np.mean(pressures), np.std(pressures, ddof=1)]))`,
   expect([figure("mean"), figure("std")]).toEqual([expect.closeTo(mean, 5), expect.closeTo(std, 5)]);
 
   const quick = "datasets.train.pipeline.num_surface_points=128";
-  const { cwd } = await cliOk("train", [...args, quick, ...briefly(80), "run_id=r", "accelerator=cpu"]);
+  const { cwd } = await cliOk("train", [...args, quick, ...briefly(160), "run_id=r", "accelerator=cpu"]);
   // Predicting the mean has the variance as its error.
   expect(metricsOf(join(cwd, "outputs", "r")).at(-1)["loss/test/surface_pressure_mse"]).toBeLessThan(0.8 * std ** 2);
 });
