@@ -49,7 +49,7 @@ model:
   optimizer_config:
     kind: optimizers.Muon
     lr: 2e-3
-    weight_decay: 0.05
+    weight_decay: 0.1
     clip_grad_norm: 1
     schedule_config: { kind: schedules.LinearDecreasing, max_value: "${model.optimizer_config.lr}" }
 
@@ -57,6 +57,6 @@ trainer:
   kind: aero.Trainer
   loss: relative_l2
   effective_batch_size: 2
-  max_epochs: 40
+  max_epochs: 56
   callbacks:
-    - { kind: aero.FieldMetrics, dataset_key: test, every_n_epochs: 10 }
+    - { kind: aero.FieldMetrics, dataset_key: test, every_n_epochs: 14 }
