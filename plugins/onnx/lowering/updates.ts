@@ -1,10 +1,12 @@
-// An optimizer does the same few dozen elementwise steps for each of hundreds of small variables, and each operator
-// call has a fixed cost. So updates of one shape and one form are stacked and computed together. It changes no value.
+// An optimizer does the same few dozen steps for each of hundreds of small variables. Each operator call has a fixed
+// cost, and a small one runs on one thread. So updates of one shape and one form are stacked and computed together.
 import { type Tensor, Variable } from "../../../core/mod.ts";
+import type { Builder } from "../format/builder.ts";
 import type { Value } from "../format/model.ts";
 import { type Lowering, remembered } from "./context.ts";
 import { elementwise, elementwiseName } from "./elementwise.ts";
 import { concat, expand } from "./movement.ts";
+import { matmul, sum } from "./products.ts";
 
 /** Variables whose values lie one after the other in one tensor. */
 export interface Pack {
@@ -13,7 +15,10 @@ export interface Pack {
 }
 
 /** Steps further back than this are not compared, which also bounds the recursion. */
-const DEPTH = 16;
+const DEPTH = 64;
+
+/** A product of larger operands is worth a call of its own. */
+const LARGEST_STACKED_OPERAND = 1 << 16;
 
 /** The new values of all updated variables. */
 export function lowerUpdates(lowering: Lowering, updates: ReadonlyMap<Variable, Tensor>): Pack[] {
@@ -30,9 +35,28 @@ export function lowerUpdates(lowering: Lowering, updates: ReadonlyMap<Variable, 
   });
 }
 
-/** The function of a node that is elementwise and broadcasts nothing but single numbers. */
-function stepOf(node: Tensor): string | undefined {
-  return node.inputs.every(({ size }) => size === 1 || size === node.size) ? elementwiseName(node.op) : undefined;
+/** What a node does, if it can be done on a stack. The nodes of modules make gradients, and are not the optimizer's. */
+function stepOf({ op, inputs, size, rank, module }: Tensor): string | undefined {
+  if (module) return undefined;
+  if (op.type === "reshape") return op.again || inputs[0].dtype !== "float32" ? undefined : "reshape";
+  if (op.type === "reduce") {
+    return op.fn === "sum" && size === 1 && inputs[0].size <= LARGEST_STACKED_OPERAND ? "sum" : undefined;
+  }
+  if (op.type !== "matmul") {
+    return inputs.every((input) => input.size === 1 || input.size === size) ? elementwiseName(op) : undefined;
+  }
+  const isSmall = rank === 2 && inputs.every((input) => input.size <= LARGEST_STACKED_OPERAND);
+  return isSmall ? `matmul ${inputs.map(({ shape }) => shape)} ${op.transposeA} ${op.transposeB}` : undefined;
+}
+
+/** The step of `node` for `count` nodes. An operand has a row for each, or is a single row if all share it. */
+function stackedStep(b: Builder, { op, inputs, size }: Tensor, operands: readonly Value[], count: number): Value {
+  if (op.type === "reshape") return operands[0];
+  if (op.type !== "reduce" && op.type !== "matmul") return elementwise(b, op, operands);
+  const [x, y] = operands.map((operand, position) => expand(b, operand, [count, inputs[position].size]));
+  if (op.type === "reduce") return sum(b, x, [1]);
+  const product = matmul(b, b.reshape(x, [count, ...inputs[0].shape]), b.reshape(y, [count, ...inputs[1].shape]), op);
+  return b.reshape(product, [count, size]);
 }
 
 /** Makes a function that gives the same number to nodes that are computed by the same steps. */
@@ -59,7 +83,7 @@ function stacker({ b, valueOf, packedInput }: Lowering): (nodes: readonly Tensor
         const operands = first.inputs.map((_, position) =>
           stack(nodes.map(({ inputs }) => inputs[position]), depth - 1)
         );
-        return elementwise(b, first.op, operands);
+        return stackedStep(b, first, operands, nodes.length);
       }
       const values = nodes.map(valueOf);
       if (values.every((value) => value === values[0])) return stack([first], 0);

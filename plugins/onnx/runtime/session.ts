@@ -48,7 +48,7 @@ export async function openRuntime(threads: number): Promise<Runtime> {
         // Failures are thrown, and need no second copy on the terminal.
         logSeverityLevel: 4,
         // Idle threads would go on spinning on cores that the data loaders need, and make a busy machine far slower.
-        extra: { session: { force_spinning_stop: "1", intra_op: { spin_duration_us: "20" } } },
+        extra: { session: { force_spinning_stop: "1", intra_op: { spin_duration_us: "50" } } },
       });
       return {
         async run(inputs) {
