@@ -13,6 +13,11 @@ test("the car example reaches a relative error of 12%", async () => {
     .toBeLessThan(0.12);
 });
 
+test("the best car recipe reaches a relative error of 6.5%", async () => {
+  expect((await finalMetrics("car_pressure/best.yaml", "car-pressure"))["loss/test/surface_pressure_l2err"])
+    .toBeLessThan(0.065);
+});
+
 test("the MNIST example reaches 95%", async () => {
   expect((await finalMetrics("mnist/train.yaml", "mnist"))["metrics/test/accuracy"]).toBeGreaterThan(0.95);
 });

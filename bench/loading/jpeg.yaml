@@ -5,11 +5,11 @@ datasets:
   train:
     kind: images.Folder
     root: ${dataset_root}
-    wrappers:
-      - kind: wrappers.Transform
-        transform:
-          - { kind: transforms.RandomResizedCrop, size: 224 }
-          - { kind: transforms.RandomHorizontalFlip }
+    pipeline:
+      kind: transforms.Pipeline
+      transform:
+        - { kind: transforms.RandomResizedCrop, size: 224 }
+        - { kind: transforms.RandomHorizontalFlip }
 model:
   kind: models.ViT
   image_size: 224

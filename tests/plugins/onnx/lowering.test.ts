@@ -4,6 +4,7 @@ import { attention, constant, gradients, input, segmentsOf, sizeOf, Variable } f
 import { lower } from "../../../plugins/onnx/lowering/lower.ts";
 import { recomputeCheapValues } from "../../../plugins/onnx/lowering/recompute.ts";
 import { sumTables, tableShapes } from "../../../plugins/onnx/lowering/rows.ts";
+import { openBackend } from "../../../plugins/onnx/runtime/backend.ts";
 import { openRuntime } from "../../../plugins/onnx/runtime/session.ts";
 
 const TILE_SIZE = 1 << 19;
@@ -42,6 +43,24 @@ test("a hundred like updates take as many operators, inputs and outputs as two",
     return [nodes.length, inputs.length, outputs.length];
   });
   expect(many).toEqual(few);
+});
+
+test("stacked products and sums give what each variable gets alone, also with a shared operand", async () => {
+  const wave = (size, phase) => new Float32Array(size).map((_, i) => Math.sin(i * i + phase));
+  const shared = constant(wave(9, 9), [3, 3]);
+  const next = (w) => {
+    const x = w.div(w.square().sum().sqrt());
+    return x.matmul(x.transpose().matmul(x)).add(x.matmul(shared.transpose()));
+  };
+  const variables = [0, 1, 2, 3].map((phase) => new Variable("w", [5, 3], () => wave(15, phase)));
+  const updates = new Map(variables.map((w) => [w, next(w)]));
+  expect(count(lower({ outputs: {}, updates }, TILE_SIZE).model, "com.microsoft.FusedMatMul")).toBe(3);
+  const backend = await openBackend(2);
+  const alone = await (await backend.compile({ outputs: { ...[...updates.values()] } })).run({});
+  await (await backend.compile({ outputs: {}, updates })).run({});
+  const stacked = await backend.read(variables);
+  await backend.close();
+  stacked.forEach((values, at) => expect([...values]).toEqual([...alone[at].data].map((x) => expect.closeTo(x, 5))));
 });
 
 test("activations that are computed again give the same bits", async () => {
