@@ -1,9 +1,9 @@
 // Runs what the docs show, page by page in a copy of the checkout. A fence with `file=NAME` is written there, any other
-// `ts` fence is type-checked and run as a module, and each line of an `sh` fence is run as a command.
+// `ts` fence is run as a module, and each line of an `sh` fence is run as a command.
 import { expect, test } from "bun:test";
 import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
+import { basename, delimiter, dirname, join } from "node:path";
 import process from "node:process";
 import { ROOT, RUNTIMES } from "./support/cli.ts";
 import { realData } from "./support/external.ts";
@@ -84,18 +84,28 @@ const runnable = PAGES.filter((page) => fencesOf(page).some(({ language }) => ["
 
 test.each(runnable)("the code and commands of %s run", (page) => {
   const folder = copyOfCheckout();
-  const modules = [];
-  for (const { language, file, code } of fencesOf(page)) {
-    const name = file ?? (language === "ts" ? `snippet${modules.length}.ts` : undefined);
+  for (const [index, { language, file, code }] of fencesOf(page).entries()) {
+    const name = file ?? (language === "ts" ? `snippet${index}.ts` : undefined);
     if (name) {
       mkdirSync(dirname(join(folder, name)), { recursive: true });
       writeFileSync(join(folder, name), code);
     }
-    if (language === "ts") modules.push(name);
     if (language === "ts" && !file) run(`deno run -A ${name}`, folder);
     if (language === "sh" && !file) commandsOf(code).forEach((command) => run(command, folder));
   }
-  if (modules.length > 0) run(`deno check --quiet ${modules.join(" ")}`, folder);
+});
+
+test("the TypeScript of all pages is well typed", () => {
+  const folder = copyOfCheckout();
+  const modules = PAGES.flatMap((page) =>
+    fencesOf(page).filter(({ language }) => language === "ts").map(({ code }, index) => {
+      const name = `${basename(page, ".md")}_${index}.ts`;
+      writeFileSync(join(folder, name), code);
+      return name;
+    })
+  );
+  expect(modules).not.toBeEmpty();
+  run(`deno check --quiet ${modules.join(" ")}`, folder);
 });
 
 test("links between the pages lead somewhere, and the README lists each page", () => {

@@ -26,5 +26,5 @@ function twoAgainstOne(name: string, title: string, config: string, warmup: numb
 /** The benchmarks of data-parallel training. */
 export const ranks: readonly Benchmark[] = [
   twoAgainstOne("ranks", "an update of the full-size UPT on 1 and 2 MPI ranks of one core each", "upt.yaml", 1, 3),
-  twoAgainstOne("ranks-small", "the same for UPT with 2 + 2 blocks", "upt_small.yaml", 2, 10),
+  twoAgainstOne("ranks-small", "the same for UPT with 2 + 2 blocks", "upt_small.yaml", 1, 4),
 ];

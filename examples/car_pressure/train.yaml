@@ -48,6 +48,6 @@ trainer:
   kind: aero.Trainer
   loss: relative_l2
   effective_batch_size: 1
-  max_epochs: 10
+  max_epochs: 8
   callbacks:
     - { kind: aero.FieldMetrics, dataset_key: test, every_n_epochs: 2 }

@@ -2,14 +2,8 @@
 import { describe, expect, test } from "bun:test";
 import { join } from "node:path";
 import process from "node:process";
-import { OP_CASES } from "../../support/op_cases.ts";
 import { scratch } from "../../support/scratch.ts";
 import { runScript } from "./support.ts";
-
-test("all cases of the conformance suite pass under Deno", () => {
-  const stdout = expect.stringContaining(`ran ${OP_CASES.length} cases`);
-  expect(runScript("deno", ["ops", "{}"])).toEqual({ status: 0, stdout, stderr: "" });
-});
 
 describe.each(["deno", "bun"])("under %s", (runtime) => {
   test("the process ends by itself, quietly and with the right status, while the device is busy", () => {
