@@ -77,6 +77,12 @@ export function quantile(values: readonly number[], share: number): number {
   return sorted[Math.floor(at)] + at % 1 * (sorted[Math.ceil(at)] - sorted[Math.floor(at)]);
 }
 
+/** The median and the spread of some times. */
+export function summarize(seconds: readonly number[]): Pick<Row, "medianSeconds" | "spread"> {
+  const [low, median, high] = [0.25, 0.5, 0.75].map((share) => quantile(seconds, share));
+  return { medianSeconds: median, spread: (high - low) / 2 / median };
+}
+
 /** Runs the contestants in turn, `rounds` times over, so that a slow spell of the machine hits them alike. */
 export function race(
   contestants: Contestants,
@@ -91,15 +97,14 @@ export function race(
     if (!expected.every((value, index) => Math.abs(found[index] - value) <= tolerance * Math.abs(value))) {
       throw new EddyError(`${contestant} does not compute what ${firstName} does:\n  ${found}\n  ${expected}`);
     }
-    const [low, median, high] = [0.25, 0.5, 0.75].map((share) => quantile(secondsOf(own), share));
+    const times = summarize(secondsOf(own));
     const peakMiB = Math.max(...own.map((trial) => trial.peakMiB));
     return {
       contestant,
-      medianSeconds: median,
-      spread: (high - low) / 2 / median,
+      ...times,
       peakMiB,
       note: own[0].note,
-      ratio: median / quantile(secondsOf(first), 0.5),
+      ratio: times.medianSeconds / quantile(secondsOf(first), 0.5),
     };
   });
 }

@@ -2,7 +2,7 @@
 import process from "node:process";
 import { train } from "../../mod.ts";
 import { benchFile, quantile, report } from "../harness.ts";
-import { laps } from "../updates/stopwatch.ts";
+import { lapSeconds } from "../updates/stopwatch.ts";
 import { reductions } from "./meter.ts";
 
 const [warmup, config, ...settings] = process.argv.slice(2);
@@ -15,7 +15,7 @@ const overrides = [
 ];
 const { rank } = await train(config, { overrides, quiet: true });
 if (rank === 0) {
-  const seconds = laps.times.slice(1).map((time, index) => (time - laps.times[index]) / 1000).slice(Number(warmup));
+  const seconds = lapSeconds().slice(Number(warmup));
   const timed = reductions.slice(Number(warmup));
   const milliseconds = quantile(timed.map(({ milliseconds }) => milliseconds), 0.5).toFixed(1);
   report({ seconds, note: timed.length > 0 ? `${timed[0].bytes} bytes reduced in ${milliseconds} ms` : undefined });

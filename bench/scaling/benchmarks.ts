@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { EddyError } from "../../core/mod.ts";
-import { benchFile, type Benchmark, quantile, race, script } from "../harness.ts";
+import { benchFile, type Benchmark, race, script, summarize } from "../harness.ts";
 
 /** So few that the run's memory is that of the runtime and the weights. */
 const FEW_POINTS = 32;
@@ -53,8 +53,7 @@ const start: Benchmark = {
   async run(folder) {
     const seconds: number[] = [];
     for (let round = 0; round < 6; round++) seconds.push(await secondsToFirstUpdate(folder));
-    const [low, median, high] = [0.25, 0.5, 0.75].map((share) => quantile(seconds.slice(1), share));
-    return [{ contestant: "Eddy", medianSeconds: median, spread: (high - low) / 2 / median, ratio: 1 }];
+    return [{ contestant: "Eddy", ...summarize(seconds.slice(1)), ratio: 1 }];
   },
 };
 

@@ -2,13 +2,13 @@
 import process from "node:process";
 import { train } from "../../mod.ts";
 import { benchFile, report } from "../harness.ts";
-import { laps } from "./stopwatch.ts";
+import { laps, lapSeconds } from "./stopwatch.ts";
 
 const [, warmup, config, ...settings] = process.argv.slice(2);
 const plugins = `++plugins=[${JSON.stringify(benchFile("updates/stopwatch.ts"))}]`;
 const overrides = [...settings, plugins, "++trainer.callbacks=[{kind:bench.Stopwatch}]", "store_code_in_output=false"];
 await train(config, { overrides, quiet: true });
-const seconds = laps.times.slice(1).map((time, index) => (time - laps.times[index]) / 1000);
+const seconds = lapSeconds();
 const total = (values: readonly number[]) => values.slice(Number(warmup)).reduce((sum, value) => sum + value);
 const note = `waits for data ${(100 * total(laps.waits) / total(seconds)).toFixed(1)}% of the time`;
 report({ seconds: seconds.slice(Number(warmup)), witness: laps.losses.slice(0, 10), note });

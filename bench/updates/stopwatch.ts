@@ -8,6 +8,11 @@ export const laps: { readonly times: number[]; readonly losses: number[]; readon
   waits: [],
 };
 
+/** How long each update took. */
+export function lapSeconds(): number[] {
+  return laps.times.slice(1).map((time, index) => (time - laps.times[index]) / 1000);
+}
+
 const plugin: Plugin = definePlugin({
   name: "bench",
   callbacks: {
